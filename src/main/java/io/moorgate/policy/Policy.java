@@ -4,31 +4,30 @@ import io.moorgate.identity.Identity;
 import io.moorgate.oci.Action;
 import io.moorgate.text.Glob;
 import java.util.ArrayList;
-import java.util.Collection;
+import java.util.BitSet;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.SortedSet;
-import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.function.Consumer;
 
 /** Groups and rules. Grants add up, in any order, and what no rule grants is denied. */
 public final class Policy {
   private static final Decision NO_RULE = Decision.denied("no rule grants it");
   private static final Decision PULL_ONLY = Decision.denied("a namespace can only ever pull");
 
-  private record Filed(int position, Subject subject) {}
-
   private final List<Rule> rules;
   private final Map<String, Set<String>> groupsByUser = new HashMap<>();
 
-  /** The rules by how their subjects start, and then by how their repositories start. */
-  private final PrefixIndex<PrefixIndex<List<Filed>>> index = new PrefixIndex<>();
+  // Each of these gives a set of positions in the list of rules.
+  private final GlobIndex bySubject = new GlobIndex();
+  private final GlobIndex byRepository = new GlobIndex();
+  private final GlobIndex byApp = new GlobIndex();
+  private final Map<Action, BitSet> byAction = new EnumMap<>(Action.class);
 
   /**
    * Indexes the rules.
@@ -47,52 +46,43 @@ public final class Policy {
   }
 
   private void file(int position, Rule rule) {
-    Set<String> prefixes = new HashSet<>();
-    rule.repositories().forEach(glob -> prefixes.add(glob.prefix()));
-    rule.apps().forEach(glob -> prefixes.add(glob.prefix()));
-    if (rule.actions().contains(Action.CATALOG)) {
-      prefixes.add("");
-    }
-    for (Subject subject : rule.subjects()) {
-      var byRepository = index.computeIfAbsent(subject.pattern().prefix(), PrefixIndex::new);
-      for (String prefix : prefixes) {
-        byRepository.computeIfAbsent(prefix, ArrayList::new).add(new Filed(position, subject));
-      }
-    }
+    rule.subjects().forEach(subject -> bySubject.add(subject.pattern(), position));
+    rule.repositories().forEach(glob -> byRepository.add(glob, position));
+    rule.apps().forEach(glob -> byApp.add(glob, position));
+    rule.actions()
+        .forEach(action -> byAction.computeIfAbsent(action, key -> new BitSet()).set(position));
   }
 
   /**
    * Decides one action, by the first rule that grants it. The name is an application's, a
    * repository's, or for the catalog ignored.
    */
-  public Decision decide(Identity identity, Action action, String repository) {
+  public Decision decide(Identity identity, Action action, String name) {
     if (identity instanceof Identity.Namespace && action != Action.PULL) {
       return PULL_ONLY;
     }
     Set<String> groups = identity instanceof Identity.User user ? groupsOf(user) : Set.of();
-    for (Rule rule : candidates(subjectsOf(identity, groups), repository)) {
-      if (rule.covers(identity, groups, action, repository)) {
+    var found = new BitSet();
+    for (String subject : subjectsOf(identity, groups)) {
+      found.or(bySubject.matching(subject, Glob.Variables.NONE));
+    }
+    if (action == Action.OPEN) {
+      found.and(byApp.matching(name, Glob.Variables.NONE));
+    } else {
+      found.and(byAction.getOrDefault(action, new BitSet()));
+      if (action != Action.CATALOG) {
+        found.and(byRepository.matching(name, Rule.variablesOf(identity)));
+      }
+    }
+    for (int position = found.nextSetBit(0);
+        position >= 0;
+        position = found.nextSetBit(position + 1)) {
+      Rule rule = rules.get(position);
+      if (rule.leaves(identity, groups, action, name)) {
         return Decision.grantedBy(rule);
       }
     }
     return NO_RULE;
-  }
-
-  /** The rules for these subjects whose repositories start as this one does, in their order. */
-  private Collection<Rule> candidates(List<String> subjects, String repository) {
-    SortedMap<Integer, Rule> found = new TreeMap<>();
-    for (String subject : subjects) {
-      Consumer<Filed> collect =
-          filed -> {
-            if (filed.subject.pattern().matches(subject)) {
-              found.put(filed.position, rules.get(filed.position));
-            }
-          };
-      index.forEachPrefixOf(
-          subject,
-          byRepository -> byRepository.forEachPrefixOf(repository, all -> all.forEach(collect)));
-    }
-    return found.values();
   }
 
   private static List<String> subjectsOf(Identity identity, Set<String> groups) {

@@ -63,27 +63,25 @@ public record Rule(
     return glob;
   }
 
-  /** Whether the rule covers this action, for a caller who is among its subjects. */
-  boolean covers(Identity identity, Set<String> groups, Action action, String repository) {
-    if (action == Action.OPEN) {
-      return Glob.anyMatches(apps, repository)
-          && holds(identity, groups, "app", repository, action.toString());
-    }
-    if (!actions.contains(action)) {
-      return false;
-    }
-    if (action == Action.CATALOG) {
-      return holds(identity, groups, "registry", "catalog", action.toString());
-    }
-    Glob.Variables variables = name -> valueOf(name, identity).orElse(null);
-    return Glob.anyMatches(repositories, repository, variables)
-        && !Glob.anyMatches(except, repository, variables)
-        && holds(identity, groups, "repository", repository, action.toString());
+  /** Whether {@code except} and {@code when} leave standing what the rest of the rule grants. */
+  boolean leaves(Identity identity, Set<String> groups, Action action, String name) {
+    return switch (action) {
+      case OPEN -> holds(identity, groups, "app", name, action);
+      case CATALOG -> holds(identity, groups, Scope.CATALOG.type(), Scope.CATALOG.name(), action);
+      case PULL, PUSH, DELETE ->
+          !Glob.anyMatches(except, name, variablesOf(identity))
+              && holds(identity, groups, "repository", name, action);
+    };
   }
 
   private boolean holds(
-      Identity identity, Set<String> groups, String type, String name, String action) {
-    return when.isEmpty() || when.get().holds(identity, groups, type, name, action);
+      Identity identity, Set<String> groups, String type, String name, Action action) {
+    return when.isEmpty() || when.get().holds(identity, groups, type, name, action.toString());
+  }
+
+  /** What each {@code ${...}} stands for, for this caller. */
+  static Glob.Variables variablesOf(Identity identity) {
+    return name -> valueOf(name, identity).orElse(null);
   }
 
   private static Optional<String> valueOf(String variable, Identity identity) {
