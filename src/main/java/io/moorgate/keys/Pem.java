@@ -1,5 +1,6 @@
 package io.moorgate.keys;
 
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import io.moorgate.text.InvalidFile;
@@ -14,17 +15,22 @@ import java.security.PublicKey;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
-import java.security.spec.InvalidKeySpecException;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.security.spec.X509EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.bouncycastle.asn1.ASN1Encodable;
 import org.bouncycastle.asn1.ASN1ObjectIdentifier;
 import org.bouncycastle.asn1.pkcs.PKCSObjectIdentifiers;
+import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
+import org.bouncycastle.asn1.sec.SECObjectIdentifiers;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
 import org.bouncycastle.asn1.x509.SubjectPublicKeyInfo;
+import org.bouncycastle.asn1.x9.ECNamedCurveTable;
 import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.bouncycastle.openssl.PEMKeyPair;
 import org.bouncycastle.openssl.PEMParser;
@@ -32,6 +38,15 @@ import org.bouncycastle.openssl.PEMParser;
 /** Reads and writes PEM. Text between blocks, and blocks of other kinds, are passed over. */
 public final class Pem {
   private static final Pattern BEGIN = Pattern.compile("-----BEGIN ([A-Z0-9 ]{1,40})-----");
+
+  /**
+   * The curves that JWS and TLS share. Java reads a key on some others, and cannot sign with it.
+   */
+  private static final Set<ASN1Encodable> CURVES =
+      Set.of(
+          SECObjectIdentifiers.secp256r1,
+          SECObjectIdentifiers.secp384r1,
+          SECObjectIdentifiers.secp521r1);
 
   private record Block(String kind, String body, int line) {
     byte[] der() {
@@ -90,22 +105,33 @@ public final class Pem {
       throw new InvalidFile(
           file.name(), block.line, "the key has a passphrase; remove it with `openssl pkey`");
     }
+    ASN1Encodable curve;
     try {
-      byte[] pkcs8 = block.kind.equals("PRIVATE KEY") ? block.der() : toPkcs8(block);
-      try {
-        return KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
-      } catch (InvalidKeySpecException notElliptic) {
-        return KeyFactory.getInstance("RSA").generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
+      PrivateKeyInfo info = privateKeyInfo(block);
+      AlgorithmIdentifier algorithm = info.getPrivateKeyAlgorithm();
+      boolean elliptic = algorithm.getAlgorithm().equals(X9ObjectIdentifiers.id_ecPublicKey);
+      curve = algorithm.getParameters();
+      if (!elliptic || CURVES.contains(curve)) {
+        return KeyFactory.getInstance(elliptic ? "EC" : "RSA")
+            .generatePrivate(new PKCS8EncodedKeySpec(info.getEncoded()));
       }
     } catch (IOException | GeneralSecurityException | RuntimeException e) {
       throw new InvalidFile(
           file.name(), block.line, "the key is damaged, or is neither an EC nor an RSA key");
     }
+    throw new InvalidFile(
+        file.name(),
+        block.line,
+        curve instanceof ASN1ObjectIdentifier id
+            ? "the key is on the curve %s; use P-256 (prime256v1), P-384 or P-521"
+                .formatted(requireNonNullElse(ECNamedCurveTable.getName(id), id.getId()))
+            : "the key spells its curve out; name it with `openssl ec -param_enc named_curve`");
   }
 
-  private static byte[] toPkcs8(Block block) throws IOException {
+  private static PrivateKeyInfo privateKeyInfo(Block block) throws IOException {
     try (var parser = new PEMParser(new StringReader(write(block.kind, block.der())))) {
-      return ((PEMKeyPair) parser.readObject()).getPrivateKeyInfo().getEncoded();
+      Object key = parser.readObject();
+      return key instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : (PrivateKeyInfo) key;
     }
   }
 

@@ -7,6 +7,7 @@ import io.moorgate.testing.SuppliedKey;
 import io.moorgate.text.InvalidFile;
 import io.moorgate.text.TextFile;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -14,9 +15,13 @@ import java.util.Optional;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.asn1.sec.ECPrivateKey;
 import org.bouncycastle.asn1.sec.SECObjectIdentifiers;
+import org.bouncycastle.asn1.x509.AlgorithmIdentifier;
+import org.bouncycastle.asn1.x9.ECNamedCurveTable;
+import org.bouncycastle.asn1.x9.X9ObjectIdentifiers;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SigningKeyTest {
   private final Instant now = Instant.now();
@@ -55,6 +60,34 @@ class SigningKeyTest {
             + SuppliedKey.block("EC PRIVATE KEY", sec1.getEncoded());
     SigningKey key = parse(pem, ec.certificate(), "");
     assertThat(accepts(key, key)).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"secp256k1", "brainpoolP256r1", "secp224r1"})
+  void aKeyOnAnotherCurveIsRefusedByThatName(String curve) throws IOException {
+    var sec1 = new ECPrivateKey(256, BigInteger.TEN, ECNamedCurveTable.getOID(curve));
+    var algorithm =
+        new AlgorithmIdentifier(X9ObjectIdentifiers.id_ecPublicKey, sec1.getParametersObject());
+    String fault = "tls.key:1: the key is on the curve " + curve + "; use P-256";
+
+    assertFault(
+        SuppliedKey.block("EC PRIVATE KEY", sec1.getEncoded()), ec.certificate(), "", fault);
+    assertFault(
+        SuppliedKey.block("PRIVATE KEY", new PrivateKeyInfo(algorithm, sec1).getEncoded()),
+        ec.certificate(),
+        "",
+        fault);
+  }
+
+  @Test
+  void aKeyWithExplicitParametersIsToldHowToNameItsCurve() throws IOException {
+    var sec1 = new ECPrivateKey(256, BigInteger.TEN, ECNamedCurveTable.getByName("secp256r1"));
+
+    assertFault(
+        SuppliedKey.block("EC PRIVATE KEY", sec1.getEncoded()),
+        ec.certificate(),
+        "",
+        "-param_enc named_curve");
   }
 
   @Test
