@@ -67,10 +67,6 @@
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-caffeine</artifactId>
     </dependency>
-    <dependency>
-      <groupId>io.quarkus</groupId>
-      <artifactId>quarkus-smallrye-jwt-build</artifactId>
-    </dependency>
     <!-- For Unix sockets. -->
     <dependency>
       <groupId>io.netty</groupId>

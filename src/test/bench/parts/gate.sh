@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # The parts share their variables.
+# shellcheck shell=bash disable=SC2034,SC2154 # The parts share their variables.
 
 # Runs nginx as `config nginx` sets it up, changed by a sed script: front NAME GATE UPSTREAM [SCRIPT]
 front() {

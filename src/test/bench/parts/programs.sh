@@ -20,9 +20,10 @@ open_workplace() {
 }
 
 build_moorgate() {
-  [ "$image_program/moorgate.aot" -nt target/quarkus-app/quarkus-run.jar ] &&
-    [ -z "$(find pom.xml src/main -newer "$image_program/moorgate.aot" -print -quit)" ] ||
+  local cache=$image_program/moorgate.aot
+  if [ ! -f "$cache" ] || [ -n "$(find pom.xml src/main -newer "$cache" -print -quit)" ]; then
     mvn --batch-mode --quiet package -Pimage -Djib.skip -Dmaven.test.skip -DskipArchive >&2
+  fi
 }
 
 # Gives NAME its ports, and its first one as $port.

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # The parts share their variables.
+# shellcheck shell=bash disable=SC2034,SC2154 # The parts share their variables.
 
 # A state with TEAMS groups of ten users, each with a rule: for its own prefix, or for a name anywhere.
 state_of() {

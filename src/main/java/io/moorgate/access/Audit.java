@@ -66,7 +66,7 @@ public final class Audit {
   /**
    * Opens the record.
    *
-   * @param events takes each event, and may put it together later, on another thread
+   * @param events takes each event, and puts it together only if it is wanted
    */
   public Audit(MeterRegistry metrics, Consumer<Supplier<JsonNode>> events, Clock clock) {
     this.events = events;

@@ -6,16 +6,16 @@ import io.moorgate.text.Failure;
 import io.moorgate.text.Json;
 import io.moorgate.threads.Periodic;
 import io.moorgate.threads.Threads;
+import java.io.ByteArrayOutputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ArrayBlockingQueue;
-import java.util.concurrent.BlockingQueue;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
@@ -28,11 +28,12 @@ import org.jboss.logging.Logger;
  */
 public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseable {
   private static final Logger LOG = Logger.getLogger(AuditLog.class);
-  private static final int MAX_WAITING = 8192;
+  private static final int MAX_WAITING_BYTES = 2 << 20;
   private static final Duration FLUSH = Duration.ofMillis(50);
 
   private final Supplier<AuditDestination> destination;
-  private final BlockingQueue<Supplier<JsonNode>> waiting = new ArrayBlockingQueue<>(MAX_WAITING);
+  private final Queue<byte[]> waiting = new ConcurrentLinkedQueue<>();
+  private final Semaphore room = new Semaphore(MAX_WAITING_BYTES);
   private final AtomicLong dropped = new AtomicLong();
   private final Periodic writer = new Periodic("write the audit log", FLUSH, this::flush);
   private boolean failing;
@@ -44,7 +45,13 @@ public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseab
 
   @Override
   public void accept(Supplier<JsonNode> event) {
-    if (destination.get().on() && !waiting.offer(event)) {
+    if (!destination.get().on()) {
+      return;
+    }
+    byte[] line = Json.line(event.get());
+    if (room.tryAcquire(line.length)) {
+      waiting.add(line);
+    } else {
       dropped.incrementAndGet();
     }
   }
@@ -55,15 +62,22 @@ public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseab
   }
 
   private synchronized void flush() {
-    List<Supplier<JsonNode>> batch = new ArrayList<>();
-    if (waiting.drainTo(batch) == 0) {
+    var batch = new ByteArrayOutputStream();
+    int events = 0;
+    // Room is given back only below, so this ends.
+    for (byte[] line = waiting.poll(); line != null; line = waiting.poll()) {
+      batch.writeBytes(line);
+      events++;
+    }
+    if (events == 0) {
       return;
     }
+    room.release(batch.size());
     try {
-      write(Json.lines(batch.stream().map(Supplier::get)));
+      write(batch.toByteArray());
       failing = false;
     } catch (Failure e) {
-      dropped.addAndGet(batch.size());
+      dropped.addAndGet(events);
       if (!failing) {
         LOG.warnf("%s; events are dropped until that ends", e.getMessage());
       }

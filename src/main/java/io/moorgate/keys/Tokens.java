@@ -1,6 +1,7 @@
 package io.moorgate.keys;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.moorgate.oci.Scope;
@@ -8,7 +9,6 @@ import io.moorgate.text.Json;
 import io.smallrye.jwt.auth.principal.DefaultJWTTokenParser;
 import io.smallrye.jwt.auth.principal.JWTAuthContextInfo;
 import io.smallrye.jwt.auth.principal.ParseException;
-import io.smallrye.jwt.build.Jwt;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
@@ -17,11 +17,10 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** Signs and verifies the registry tokens of one issuer, service and key. */
@@ -47,6 +46,7 @@ public final class Tokens {
   private record Verified(Claims claims, X509Certificate signer) {}
 
   private final SigningKey key;
+  private final Signer signer;
   private final String issuer;
   private final String service;
 
@@ -67,6 +67,7 @@ public final class Tokens {
 
   public Tokens(SigningKey key, String issuer, String service) {
     this.key = key;
+    this.signer = new Signer(key);
     this.issuer = issuer;
     this.service = service;
   }
@@ -99,28 +100,25 @@ public final class Tokens {
 
   private String signAfresh(Claims claims) {
     long start = claims.issued.minus(BACKDATING).getEpochSecond();
-    return Jwt.issuer(issuer)
-        .audience(service)
-        .subject(claims.subject)
-        .issuedAt(start)
-        .claim("nbf", start)
-        .expiresAt(claims.expires)
-        .claim("access", claims.access.stream().map(Tokens::entry).toList())
-        .jws()
-        .algorithm(key.algorithm())
-        .chain(key.pair().chain())
-        .sign(key.pair().key());
+    ObjectNode payload =
+        Json.object()
+            .put("iss", issuer)
+            .put("aud", service)
+            .put("sub", claims.subject)
+            .put("iat", start)
+            .put("nbf", start)
+            .put("exp", claims.expires.getEpochSecond())
+            .put("jti", UUID.randomUUID().toString());
+    payload.putArray("access").addAll(claims.access.stream().map(Tokens::entry).toList());
+    return signer.sign(payload);
   }
 
-  private static Map<String, Object> entry(Scope scope) {
-    Map<String, Object> entry = new LinkedHashMap<>();
-    entry.put("type", scope.type());
+  private static JsonNode entry(Scope scope) {
+    ObjectNode entry = Json.object().put("type", scope.type());
     if (!scope.resourceClass().isEmpty()) {
       entry.put("class", scope.resourceClass());
     }
-    entry.put("name", scope.name());
-    entry.put("actions", scope.words());
-    return entry;
+    return entry.put("name", scope.name()).set("actions", Json.array(scope.words()));
   }
 
   /** The claims of a token that we signed and that is valid now. */
@@ -148,18 +146,18 @@ public final class Tokens {
         return null;
       }
       String leaf = decode(parts[0]).path("x5c").path(0).asText();
-      X509Certificate signer = Pem.certificate(Base64.getDecoder().decode(leaf));
-      if (!key.vouchesFor(signer)) {
+      X509Certificate certificate = Pem.certificate(Base64.getDecoder().decode(leaf));
+      if (!key.vouchesFor(certificate)) {
         return null;
       }
-      var expected = new JWTAuthContextInfo(signer.getPublicKey(), issuer);
+      var expected = new JWTAuthContextInfo(certificate.getPublicKey(), issuer);
       expected.setExpectedAudience(Set.of(service));
       expected.setSignatureAlgorithm(Set.of(key.algorithm()));
       expected.setRequireNamedPrincipal(false);
       // The times are checked at each use, by the caller's clock.
       expected.setClockSkew(Integer.MAX_VALUE);
       new DefaultJWTTokenParser().parse(token, expected);
-      return new Verified(claimsOf(decode(parts[1])), signer);
+      return new Verified(claimsOf(decode(parts[1])), certificate);
     } catch (ParseException | CertificateException | RuntimeException notOurs) {
       return null;
     }

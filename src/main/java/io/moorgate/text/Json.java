@@ -15,7 +15,6 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.Collection;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** JSON as trees. Nothing is bound to a class, so nothing needs reflection or drops a field. */
 public final class Json {
@@ -51,15 +50,21 @@ public final class Json {
     return array.valueStream().filter(JsonNode::isTextual).map(JsonNode::asText).toList();
   }
 
-  /** One value a line, in ASCII, so that no reader takes anything in them for a line end. */
-  public static byte[] lines(Stream<JsonNode> values) {
+  /** The value in UTF-8. */
+  public static byte[] bytes(JsonNode value) {
+    try {
+      return MAPPER.writeValueAsBytes(value);
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** The value as one line of ASCII, so that no reader takes anything in it for a line end. */
+  public static byte[] line(JsonNode value) {
     var out = new ByteArrayOutputStream();
     try (JsonGenerator json = MAPPER.createGenerator(out)) {
-      json.setHighestNonEscapedChar('~').setRootValueSeparator(null);
-      for (JsonNode value : values.toList()) {
-        json.writeTree(value);
-        json.writeRaw('\n');
-      }
+      json.setHighestNonEscapedChar('~').writeTree(value);
+      json.writeRaw('\n');
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
