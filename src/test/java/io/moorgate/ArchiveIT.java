@@ -1,15 +1,18 @@
 package io.moorgate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Http;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
 import io.moorgate.text.TextFile;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,9 +49,30 @@ class ArchiveIT {
   }
 
   @Test
-  void asAPluginItLooksForTheStateInACluster() {
-    assertThat(Program.of(home.resolve("bin/kubectl-moorgate"), "user", "list").fails())
-        .contains("no cluster is configured");
+  void asAPluginItLooksForTheStateInAClusterAndNeedsNoCache() {
+    Program plugin = Program.of(home.resolve("bin/kubectl-moorgate"), "user", "list");
+
+    assertThat(plugin.env("XDG_CACHE_HOME", "/dev/null").fails())
+        .contains("no cluster is configured")
+        .hasLineCount(1);
+  }
+
+  @Test
+  void soonAfterItsFirstCommandItLoadsClassesFromAnArchive() {
+    Path cache = work.resolve("cache");
+    Program version =
+        Program.of(home.resolve("bin/moorgate"), "--version").env("XDG_CACHE_HOME", cache);
+    version.succeeds();
+
+    await()
+        .atMost(Duration.ofMinutes(3))
+        .until(() -> isOneArchive(cache.resolve("moorgate").toFile().listFiles()));
+    assertThat(version.env("MOORGATE_JAVA_OPTS", "-Xlog:class+load").succeeds())
+        .contains("io.moorgate.cli.Main source: shared objects file");
+  }
+
+  private static boolean isOneArchive(File[] files) {
+    return files != null && files.length == 1 && files[0].isFile() && files[0].length() > 0;
   }
 
   @Test

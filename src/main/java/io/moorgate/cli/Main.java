@@ -8,6 +8,6 @@ public final class Main {
   private Main() {}
 
   public static void main(String... arguments) {
-    System.exit(Moorgate.commandLine(Terminal.system()).execute(arguments));
+    System.exit(Moorgate.run(Terminal.system(), arguments));
   }
 }

@@ -14,6 +14,7 @@ import io.moorgate.text.InvalidFile;
 import io.moorgate.text.Quote;
 import io.moorgate.text.Spelling;
 import io.moorgate.text.TextFile;
+import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -31,26 +32,27 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
     name = "moorgate",
     description = "The access layer for a self-hosted container registry.",
-    footer = {"moorgate serve --with-registry"},
-    subcommands = {
-      ServeCommand.class,
-      UserCommand.class,
-      TokenCommand.class,
-      ImageCommand.class,
-      KeysCommand.class,
-      CanICommand.class,
-      CheckCommand.class,
-      DoctorCommand.class,
-      ConfigCommand.class,
-      ImportCommand.class,
-      InstallCommand.class,
-      UninstallCommand.class,
-      ReconcileCommand.class,
-      ReadOnlyCommand.class,
-    })
+    footer = "moorgate serve --with-registry")
 final class Moorgate {
   static final int FAILED = 1;
   static final int WRONG_USAGE = 2;
+
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          ServeCommand.class,
+          UserCommand.class,
+          TokenCommand.class,
+          ImageCommand.class,
+          KeysCommand.class,
+          CanICommand.class,
+          CheckCommand.class,
+          DoctorCommand.class,
+          ConfigCommand.class,
+          ImportCommand.class,
+          InstallCommand.class,
+          UninstallCommand.class,
+          ReconcileCommand.class,
+          ReadOnlyCommand.class);
 
   final Terminal terminal;
 
@@ -68,23 +70,40 @@ final class Moorgate {
     this.terminal = terminal;
   }
 
+  /** Runs a command, and returns its exit code. */
+  static int run(Terminal terminal, String... arguments) {
+    // Building the whole tree takes longer than most commands do.
+    String first = arguments.length == 0 ? "" : arguments[0];
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(type -> type.getAnnotation(Command.class).name().equals(first))
+            .toList();
+    return commandLine(terminal, named.isEmpty() ? COMMANDS : named).execute(arguments);
+  }
+
+  /** The whole tree. */
   static CommandLine commandLine(Terminal terminal) {
-    var commands =
-        new CommandLine(new Moorgate(terminal))
-            .setOut(terminal.out())
-            .setErr(terminal.err())
-            .setExpandAtFiles(false)
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setUsageHelpWidth(100)
-            .registerConverter(Address.class, converter(Address::parse))
-            .registerConverter(Endpoint.class, converter(Endpoint::parse))
-            .registerConverter(Host.class, converter(Host::parse))
-            .registerConverter(ImageReference.class, converter(ImageReference::parse))
-            .registerConverter(Action.class, converter(Action::parse))
-            .registerConverter(Repository.class, converter(Repository::new))
-            .registerConverter(Identity.User.class, converter(Identity.User::new))
-            .setParameterExceptionHandler((e, arguments) -> wrongUsage(e))
-            .setExecutionExceptionHandler((e, command, parsed) -> failed(e, terminal));
+    return commandLine(terminal, COMMANDS);
+  }
+
+  private static CommandLine commandLine(Terminal terminal, List<Class<?>> subcommands) {
+    var commands = new CommandLine(new Moorgate(terminal));
+    subcommands.forEach(commands::addSubcommand);
+    commands
+        .setOut(terminal.out())
+        .setErr(terminal.err())
+        .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setUsageHelpWidth(100)
+        .registerConverter(Address.class, converter(Address::parse))
+        .registerConverter(Endpoint.class, converter(Endpoint::parse))
+        .registerConverter(Host.class, converter(Host::parse))
+        .registerConverter(ImageReference.class, converter(ImageReference::parse))
+        .registerConverter(Action.class, converter(Action::parse))
+        .registerConverter(Repository.class, converter(Repository::new))
+        .registerConverter(Identity.User.class, converter(Identity.User::new))
+        .setParameterExceptionHandler((e, arguments) -> wrongUsage(e))
+        .setExecutionExceptionHandler((e, command, parsed) -> failed(e, terminal));
     commands.getCommandSpec().version("moorgate " + release());
     headExamples(commands);
     return commands;

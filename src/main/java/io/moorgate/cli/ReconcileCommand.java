@@ -21,9 +21,10 @@ final class ReconcileCommand extends ClusterCommand {
 
   @Override
   void run(ClusterStore cluster) {
+    var state = new LiveState(cluster, clock());
     if (!remove) {
-      new Upkeep(cluster, List.of("localhost"), clock()).prepare();
+      new Upkeep(cluster, List.of("localhost"), clock()).prepare(state);
     }
-    report(Pass.make(cluster, new LiveState(cluster, clock()).get(), remove, clock()));
+    report(Pass.make(cluster, state.get(), remove, clock()));
   }
 }

@@ -71,8 +71,8 @@ public final class Service implements AutoCloseable {
     this.store = store;
     this.clock = clock;
     var upkeep = new Upkeep(store, tlsHosts, clock);
-    ServingKey first = upkeep.prepare();
     this.state = new LiveState(store, clock);
+    ServingKey first = upkeep.prepare(state);
     this.namespaces =
         store instanceof ClusterStore inCluster
             ? Optional.of(new Namespaces(inCluster.client(), clock))

@@ -7,6 +7,7 @@ import io.moorgate.keys.CertifiedKey;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Part;
 import java.time.Instant;
+import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -16,7 +17,8 @@ final class StateMetrics {
   private StateMetrics() {}
 
   static void register(LiveState state, Supplier<CertifiedKey> serving, MeterRegistry metrics) {
-    for (Part part : Part.values()) {
+    // Only the registry reads its Secret.
+    for (Part part : EnumSet.complementOf(EnumSet.of(Part.REGISTRY))) {
       Gauge.builder("moorgate.state.invalid", () -> state.rejected(part))
           .description("Files with faults, for which the last good version stands in")
           .tag("part", part.name().toLowerCase(Locale.ROOT))

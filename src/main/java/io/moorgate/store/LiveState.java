@@ -32,6 +32,11 @@ public final class LiveState implements Supplier<Snapshot> {
     this.snapshot = reader.first(store.read());
   }
 
+  /** Reads the state once more, before it is watched. What has not changed is not parsed again. */
+  synchronized void readAgain() {
+    snapshot = reader.first(store.read());
+  }
+
   /** Starts to follow the store. */
   public void watch() {
     store.watch(this::reload);

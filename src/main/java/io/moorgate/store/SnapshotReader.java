@@ -122,7 +122,15 @@ final class SnapshotReader {
         document
             .text(Config.FILE)
             .orElseThrow(
-                () -> new InvalidFile(Config.FILE, 1, "there is no such file in " + store)));
+                () ->
+                    new InvalidFile(
+                        Config.FILE,
+                        1,
+                        "there is no such file in "
+                            + store
+                            + (store instanceof DirectoryStore
+                                ? "; `moorgate serve` writes one"
+                                : ""))));
   }
 
   private SigningKey parseSigning(Document document) {

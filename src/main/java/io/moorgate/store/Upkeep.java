@@ -39,7 +39,17 @@ public final class Upkeep {
    * @throws InvalidFile with every fault, before anything is written
    */
   public ServingKey prepare() {
-    Snapshot found = Snapshot.read(store, clock, Part.values());
+    return prepare(new LiveState(store, clock));
+  }
+
+  /** The same, for a state that has just been read. It then holds what was created. */
+  public ServingKey prepare(LiveState state) {
+    ServingKey key = complete(state.get());
+    state.readAgain();
+    return key;
+  }
+
+  private ServingKey complete(Snapshot found) {
     Config config = found.config();
     if (found.users().entries().isEmpty()) {
       new UserFiles(store).createAdminIfMissing();

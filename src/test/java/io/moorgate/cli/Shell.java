@@ -71,7 +71,7 @@ record Shell(Path directory) {
             Clock.systemUTC());
     Stream<String> words = Stream.of(line.split(" ")).filter(word -> !word.isEmpty());
     String[] arguments = Stream.concat(words, Stream.of(more)).toArray(String[]::new);
-    int exitCode = Moorgate.commandLine(terminal).execute(arguments);
+    int exitCode = Moorgate.run(terminal, arguments);
     return new Result(exitCode, out.toString(), err.toString());
   }
 
