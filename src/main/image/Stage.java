@@ -34,11 +34,19 @@ final class Stage {
   private static final String OPTIONS =
       String.join(
           " ",
-          "-XX:+UseSerialGC -XX:MaxRAMPercentage=45 -XX:+ExitOnOutOfMemoryError -XX:-UsePerfData",
+          "-XX:+UseSerialGC -XX:+ExitOnOutOfMemoryError -XX:-UsePerfData",
+          // The first holds for small limits, and the second for all others.
+          "-XX:MinRAMPercentage=40 -XX:MaxRAMPercentage=40",
+          // Requests leave little alive, and a young generation is resident however empty it is.
+          "-XX:InitialHeapSize=48m -XX:NewSize=6m -XX:+UseCompactObjectHeaders",
+          // Gives back what the compiler needed for a moment.
+          "-XX:TrimNativeHeapInterval=2000",
           // A machine with much memory would otherwise turn this off, and the cache with it.
           "-XX:+UseCompressedOops",
           // Cached machine code could use instructions that only the building processor has.
           "-XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching",
+          // At a random address, all of the cache would be rewritten at each start.
+          "-XX:ArchiveRelocationMode=0",
           // Standard output belongs to the commands.
           "-Xlog:disable -Xlog:all=warning:stderr",
           "--enable-native-access=ALL-UNNAMED -Dsun.misc.unsafe.memory.access=allow");
@@ -107,7 +115,9 @@ final class Stage {
     }
   }
 
-  /** Serves a token. The runtime writes the cache when the process ends. */
+  /**
+   * Serves a token, and a question of nginx. The runtime writes the cache when the process ends.
+   */
   private static void train(Path runtime, Path program, Path work) throws Exception {
     Path cache = program.resolve("moorgate.aot");
     Path state = work.resolve("state");
@@ -133,13 +143,14 @@ final class Stage {
         Thread.sleep(200);
       }
       String login = "admin:" + Files.readString(state.resolve("admin-password")).strip();
-      require(
-          answers(
-              "http://" + addresses.get(0) + "/token?scope=repository:training:pull,push",
-              "Authorization",
-              "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8))),
-          "gave no token",
-          log);
+      String[] headers = {
+        "Authorization", "Basic " + Base64.getEncoder().encodeToString(login.getBytes(UTF_8)),
+        "X-Original-Method", "GET",
+        "X-Original-URI", "/v2/training/manifests/latest"
+      };
+      for (String path : List.of("/token?scope=repository:training:pull,push", "/auth/nginx")) {
+        require(answers("http://" + addresses.get(0) + path, headers), "refused " + path, log);
+      }
       server.destroy();
       require(
           server.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS) && Files.exists(cache),
