@@ -138,7 +138,7 @@ configs:
           proxy_set_header X-Forwarded-Proto $$scheme;
 
           location /v2/ {
-            # With no path here, the registry gets the very spelling that the gate approved.
+            # The registry gets the very spelling that the gate approved.
             proxy_pass http://moorgate_registry;
             proxy_read_timeout 15m;
           }

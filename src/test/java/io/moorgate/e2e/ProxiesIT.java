@@ -3,6 +3,7 @@ package io.moorgate.e2e;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.sun.net.httpserver.HttpServer;
 import io.moorgate.testbed.Client;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
@@ -18,6 +19,7 @@ import io.moorgate.testbed.Site;
 import io.moorgate.testbed.TlsFiles;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.NetworkInterface;
 import java.nio.file.Path;
 import java.util.List;
@@ -267,6 +269,28 @@ class ProxiesIT {
           .containsOnlyOnce("Basic realm=\"wiki\"")
           .contains("wrong user name or password");
       assertThat(app.take()).isEmpty();
+    }
+  }
+
+  @Test
+  void aVisitorIsToldToTryAgainWhileTheGateCannotCheck() throws IOException {
+    HttpServer gate =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    gate.createContext(
+        "/",
+        exchange -> {
+          exchange.sendResponseHeaders(503, -1);
+          exchange.close();
+        });
+    gate.start();
+    int other = Ports.free();
+    Object[] options = {
+      "--moorgate", gate.getAddress().getPort(), "--upstream", behind, "--app", "wiki"
+    };
+    try (var unused = proxy.start(site, work, other, options)) {
+      assertThat(Http.status(Http.raw(other, "GET /", WRITER))).isEqualTo(503);
+    } finally {
+      gate.stop(0);
     }
   }
 
