@@ -186,6 +186,52 @@ metadata:
 spec:
   policyName: moorgate
 ---
+apiVersion: admissionregistration.k8s.io/v1
+kind: MutatingAdmissionPolicy
+metadata:
+  name: moorgate-keep-config
+  labels:
+    app.kubernetes.io/part-of: moorgate
+spec:
+  failurePolicy: Fail
+  reinvocationPolicy: Never
+  matchConstraints:
+    matchPolicy: Equivalent
+    namespaceSelector:
+      matchLabels:
+        kubernetes.io/metadata.name: moorgate
+    objectSelector: {}
+    resourceRules:
+      - apiGroups:
+          - ''
+        apiVersions:
+          - v1
+        scope: Namespaced
+        operations:
+          - UPDATE
+        resources:
+          - configmaps
+        resourceNames:
+          - moorgate
+  matchConditions:
+    - name: is-the-default
+      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+    - name: replaces-a-stricter-one
+      expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
+  mutations:
+    - patchType: JSONPatch
+      jsonPatch:
+        expression: '[JSONPatch{op: ''replace'', path: ''/data/moorgate.yaml'', value: oldObject.data[''moorgate.yaml'']}]'
+---
+apiVersion: admissionregistration.k8s.io/v1
+kind: MutatingAdmissionPolicyBinding
+metadata:
+  name: moorgate-keep-config
+  labels:
+    app.kubernetes.io/part-of: moorgate
+spec:
+  policyName: moorgate-keep-config
+---
 apiVersion: v1
 kind: ServiceAccount
 metadata:
@@ -1051,6 +1097,8 @@ data:
         default $request_uri;
         "~^/v2/docker\.io/" $request_uri;
         "~^/v2/([^?]+\?(?:.*&)?ns=docker\.io(?:&.*)?)$" /v2/docker.io/$1;
+        # The registry has no layer of a mirror's to mount, so such a request starts a plain upload.
+        "~^(/v2/[^?]+/blobs/uploads/)\?(?:.*&)?from=docker\.io(?:/|%2[Ff])" $1;
       }
 
       map $moorgate_uri $moorgate_route {
@@ -1282,7 +1330,7 @@ spec:
       labels:
         app.kubernetes.io/name: moorgate-mirror-docker-io
       annotations:
-        moorgate.io/config: 9987c8de87776f19
+        moorgate.io/config: 7d658ac635a40324
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
@@ -1490,6 +1538,8 @@ data:
         default $request_uri;
         "~^/v2/quay\.io/" $request_uri;
         "~^/v2/([^?]+\?(?:.*&)?ns=quay\.io(?:&.*)?)$" /v2/quay.io/$1;
+        # The registry has no layer of a mirror's to mount, so such a request starts a plain upload.
+        "~^(/v2/[^?]+/blobs/uploads/)\?(?:.*&)?from=quay\.io(?:/|%2[Ff])" $1;
       }
 
       map $moorgate_uri $moorgate_route {
@@ -1721,7 +1771,7 @@ spec:
       labels:
         app.kubernetes.io/name: moorgate-mirror-quay-io
       annotations:
-        moorgate.io/config: e0b6ba90ef1586f7
+        moorgate.io/config: 74fc441b8dac8a90
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

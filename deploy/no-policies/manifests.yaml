@@ -21,6 +21,47 @@ data:
     host: "registry.example.com"
     serviceAccounts: {client: moorgate/moorgate-client}
 ---
+apiVersion: admissionregistration.k8s.io/v1
+kind: ValidatingWebhookConfiguration
+metadata:
+  name: moorgate-keep-config
+  labels:
+    app.kubernetes.io/part-of: moorgate
+webhooks:
+  - name: keep-config.moorgate.io
+    admissionReviewVersions:
+      - v1
+    clientConfig:
+      service:
+        namespace: moorgate
+        name: moorgate
+        port: 443
+        path: /admission/validate
+    failurePolicy: Fail
+    sideEffects: None
+    namespaceSelector:
+      matchLabels:
+        kubernetes.io/metadata.name: moorgate
+    rules:
+      - apiGroups:
+          - ''
+        apiVersions:
+          - v1
+        scope: Namespaced
+        operations:
+          - UPDATE
+        resources:
+          - configmaps
+    matchConditions:
+      - name: is-the-config
+        expression: request.name == 'moorgate'
+      - name: is-the-default
+        expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+      - name: replaces-a-stricter-one
+        expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
+      - name: refuse
+        expression: '{'''': true}[''the default config would replace your rules; give moorgate install --config FILE'']'
+---
 apiVersion: v1
 kind: ServiceAccount
 metadata:

@@ -211,9 +211,9 @@ spec:
           - moorgate
   matchConditions:
     - name: is-the-default
-      expression: object.?data['moorgate.yaml'].orValue('').matches('^# Written by moorgate install.*\\nhost:.*\\n(url:.*\\n)?((pullSecrets|serviceAccounts):.*\\n)?$')
-    - name: replaces-rules
-      expression: oldObject.?data['moorgate.yaml'].orValue('').matches('(?m)^\\W*rules\\W*:')
+      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+    - name: replaces-a-stricter-one
+      expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
   mutations:
     - patchType: JSONPatch
       jsonPatch:

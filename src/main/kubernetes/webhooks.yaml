@@ -1,3 +1,4 @@
+# What only resident replicas have: a budget for disruptions, and the webhooks.
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:

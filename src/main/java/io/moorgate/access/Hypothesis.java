@@ -3,6 +3,7 @@ package io.moorgate.access;
 import io.moorgate.config.KubernetesNames;
 import io.moorgate.config.LoginSettings;
 import io.moorgate.config.OidcProvider;
+import io.moorgate.config.QualifiedName;
 import io.moorgate.identity.Claims;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.Login;
@@ -55,12 +56,8 @@ public record Hypothesis(Identity identity, Optional<String> accessToken) {
   }
 
   private static Identity account(String name, Claims claims) {
-    String[] parts = name.split("/", -1);
-    if (parts.length != 2) {
-      throw new IllegalArgumentException(Quote.of(name) + " is not NAMESPACE/NAME");
-    }
-    return new Identity.ServiceAccount(
-        KubernetesNames.namespace(parts[0]), KubernetesNames.object(parts[1]), claims);
+    var account = QualifiedName.parse(name);
+    return new Identity.ServiceAccount(account.namespace(), account.name(), claims);
   }
 
   /** What a login with the right credential would come to. It asks the directory, if need be. */

@@ -25,14 +25,14 @@ final class AppOptions {
     if (name != null) {
       return Optional.of(new ProxyConfig.App(name, host != null ? host : config.host()));
     }
-    RegistryOptions.refuse("--app-host goes with --app", host);
+    IdleOptions.refuse("--app-host goes with --app", host);
     return Optional.empty();
   }
 
   /** For every proxy but nginx. */
   void warnOfMirrors(Config config, Terminal terminal) {
     if (name == null && !config.mirrors().all().isEmpty()) {
-      terminal.err().println("note: this leaves `mirrors` out; only `config nginx` routes to them");
+      terminal.note("this leaves `mirrors` out; only `config nginx` routes to them");
     }
   }
 }

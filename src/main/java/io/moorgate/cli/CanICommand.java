@@ -82,7 +82,7 @@ final class CanICommand extends StoreCommand {
     } else {
       answer(false, "cannot log in: " + ((Login.Refused) login).reason());
     }
-    caller.caveat(state).ifPresent(note -> terminal().err().println("note: " + note));
+    caller.caveat(state).ifPresent(terminal()::note);
   }
 
   private void answer(boolean yes, String why) {

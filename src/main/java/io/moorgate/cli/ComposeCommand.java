@@ -55,7 +55,7 @@ final class ComposeCommand extends Subcommand {
   private Compose compose() {
     Optional<ProxyConfig.Tls> files = tls.choice();
     if (configFile != null) {
-      RegistryOptions.refuse("give only one of --host and --config", host);
+      IdleOptions.refuse("give only one of --host and --config", host);
     }
     TextFile file =
         configFile != null

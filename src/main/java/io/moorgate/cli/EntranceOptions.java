@@ -2,8 +2,8 @@ package io.moorgate.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.moorgate.config.QualifiedName;
 import io.moorgate.install.Entrance;
-import io.moorgate.text.Quote;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -47,7 +47,7 @@ final class EntranceOptions {
 
   Optional<Entrance> choice(boolean secretsOnly) {
     if (none || secretsOnly) {
-      RegistryOptions.refuse(
+      IdleOptions.refuse(
           "there is no way in for the routing and TLS options",
           ingressClass,
           gatewayClass,
@@ -67,11 +67,7 @@ final class EntranceOptions {
           "give only one of --ingress-class, --gateway-class and --gateway");
     }
     if (gateway != null) {
-      String[] parts = gateway.split("/", -1);
-      if (parts.length != 2) {
-        throw new IllegalArgumentException(Quote.of(gateway) + " is not NAMESPACE/NAME");
-      }
-      return new Entrance.ExistingGateway(parts[0], parts[1]);
+      return new Entrance.ExistingGateway(QualifiedName.parse(gateway));
     }
     return gatewayClass != null
         ? new Entrance.NewGateway(gatewayClass)
@@ -80,7 +76,7 @@ final class EntranceOptions {
 
   private Optional<Entrance.Issuer> issuer() {
     if (clusterIssuer != null) {
-      RegistryOptions.refuse("give only one of --cluster-issuer and --issuer", issuer);
+      IdleOptions.refuse("give only one of --cluster-issuer and --issuer", issuer);
       return Optional.of(new Entrance.Issuer(true, clusterIssuer));
     }
     return Optional.ofNullable(issuer).map(name -> new Entrance.Issuer(false, name));

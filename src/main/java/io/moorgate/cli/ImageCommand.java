@@ -34,7 +34,7 @@ final class ImageCommand {
       description =
           "Push an image archive, an OCI layout or any other file, and print its full name.",
       footer = "docker save web | moorgate image push - apps/web:1")
-  static final class Push extends RegistryCommand {
+  static final class Push extends TransferCommand {
     @Parameters(
         index = "0",
         paramLabel = "FILE",
@@ -59,7 +59,7 @@ final class ImageCommand {
       name = "pull",
       description = "Write an archive that docker and podman load, or unpack what is stored.",
       footer = "moorgate image pull apps/web:1 - | docker load")
-  static final class Pull extends RegistryCommand {
+  static final class Pull extends TransferCommand {
     @Parameters(
         index = "0",
         paramLabel = "NAME",
@@ -97,7 +97,7 @@ final class ImageCommand {
       name = "list",
       description = "List repositories and their tags.",
       footer = "moorgate image list -o json")
-  static final class ListImages extends RegistryCommand {
+  static final class ListImages extends TransferCommand {
     @Parameters(
         arity = "0..1",
         paramLabel = "REPOSITORY",
@@ -130,7 +130,7 @@ final class ImageCommand {
       name = "delete",
       description = "Remove one tag. Other tags of the same image stay.",
       footer = "moorgate image delete apps/web:1")
-  static final class Delete extends RegistryCommand {
+  static final class Delete extends TransferCommand {
     @Parameters(paramLabel = "NAME", description = "repository[:tag]")
     String name;
 

@@ -69,19 +69,17 @@ final class ImportCommand {
                 .formatted(Quote.line(requireNonNull(e.getMessage()))));
       }
       if (!others.isEmpty()) {
-        note("the rules also apply to these users: " + Quote.line(String.join(", ", others)));
+        terminal()
+            .note("the rules also apply to these users: " + Quote.line(String.join(", ", others)));
       }
       if (service == null) {
-        note("token.service is " + host + "; it must equal the registry's auth.token.service");
+        terminal()
+            .note("token.service is " + host + "; it must equal the registry's auth.token.service");
       }
     }
 
     private void omitted(String what) {
       terminal().err().println("not carried: " + what);
-    }
-
-    private void note(String text) {
-      terminal().err().println("note: " + text);
     }
   }
 }

@@ -3,6 +3,7 @@ package io.moorgate.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.moorgate.config.Config;
+import io.moorgate.install.DefaultConfig;
 import io.moorgate.install.Installation;
 import io.moorgate.oci.Host;
 import io.moorgate.oci.ImageReference;
@@ -68,9 +69,8 @@ final class InstallCommand extends Subcommand {
     out().print(checked(() -> installation().render()));
     if (image == null) {
       terminal()
-          .err()
-          .println(
-              "note: no image is published; build one with `mvn package -Pimage` and name it with --image");
+          .note(
+              "no image is published; build one with `mvn package -Pimage` and name it with --image");
     }
   }
 
@@ -102,7 +102,7 @@ final class InstallCommand extends Subcommand {
     Host name = requireNonNullElse(host, Host.parse("registry.invalid"));
     Optional<URI> url =
         serverless ? Optional.of(Config.parseUrl("https://auth." + name)) : Optional.empty();
-    return Installation.defaultConfig(name, url, namespace(), !secretsOnly);
+    return DefaultConfig.of(name, url, namespace(), !secretsOnly);
   }
 
   /** A name that no stranger can own. */

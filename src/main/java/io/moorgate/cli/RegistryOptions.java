@@ -7,9 +7,7 @@ import io.moorgate.install.MirrorImages;
 import io.moorgate.install.Registry;
 import io.moorgate.install.Storage;
 import io.moorgate.oci.ImageReference;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -86,13 +84,13 @@ final class RegistryOptions {
     return new MirrorImages(image(), nginxImage);
   }
 
-  ImageReference image() {
+  private ImageReference image() {
     return requireNonNullElse(image, OFFICIAL);
   }
 
   Optional<Registry> choice(boolean secretsOnly) {
     if (none || secretsOnly) {
-      refuse(
+      IdleOptions.refuse(
           "there is no registry for the storage options",
           size,
           storageClass,
@@ -111,7 +109,7 @@ final class RegistryOptions {
 
   private Storage storage() {
     if (bucket == null) {
-      refuse(
+      IdleOptions.refuse(
           "--registry-replicas and the --s3 options need --s3-bucket",
           region,
           endpoint,
@@ -120,19 +118,13 @@ final class RegistryOptions {
       return new Storage.Volume(
           requireNonNullElse(size, "20Gi"), Optional.ofNullable(storageClass));
     }
-    refuse("with --s3-bucket there is no volume for the --storage options", size, storageClass);
+    IdleOptions.refuse(
+        "with --s3-bucket there is no volume for the --storage options", size, storageClass);
     return new Storage.S3(
         bucket,
         requireNonNullElse(region, "us-east-1"),
         Optional.ofNullable(endpoint).map(Config::parseUrl),
         requireNonNullElse(secret, "moorgate-s3"),
         requireNonNullElse(replicas, 2));
-  }
-
-  /** An option that would have no effect is a mistake. */
-  static void refuse(String message, @Nullable Object... options) {
-    if (Stream.of(options).anyMatch(Objects::nonNull)) {
-      throw new IllegalArgumentException(message);
-    }
   }
 }

@@ -3,6 +3,7 @@ package io.moorgate.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.moorgate.text.Failure;
+import io.moorgate.text.PasswordText;
 import io.moorgate.text.TextFile;
 import java.io.Console;
 import java.io.IOException;
@@ -53,11 +54,14 @@ record Terminal(
     return variable("MOORGATE_PROGRESS").filter("true"::equals).isPresent();
   }
 
-  /** Standard input, less the line end that {@code echo} adds. */
+  /** Says something beside the output, which may be piped on. */
+  void note(String text) {
+    err.println("note: " + text);
+  }
+
   String passwordFromInput() {
     try {
-      String text = TextFile.decode("standard input", in.readNBytes(MAX_PASSWORD_BYTES)).text();
-      return text.replaceFirst("\n++\\z", "");
+      return PasswordText.of(TextFile.decode("standard input", in.readNBytes(MAX_PASSWORD_BYTES)));
     } catch (IOException e) {
       throw Failure.of("cannot read standard input", e);
     }

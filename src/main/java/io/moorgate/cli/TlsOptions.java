@@ -29,7 +29,7 @@ final class TlsOptions {
     if (certificate != null && key != null) {
       return Optional.of(use.apply(certificate, key));
     }
-    RegistryOptions.refuse("--tls-cert and --tls-key go together", certificate, key);
+    IdleOptions.refuse("--tls-cert and --tls-key go together", certificate, key);
     return Optional.empty();
   }
 }

@@ -31,9 +31,9 @@ final class UninstallCommand extends ClusterCommand {
         cluster.read(Part.CONFIG).isEmpty()
             ? Snapshot.of(Config.parse(new TextFile(Config.FILE, "host: localhost")))
             : Snapshot.read(cluster, clock());
-    var removal = new Removal(cluster, object -> out().println("deleted " + object));
+    var removal = new Removal(cluster, deleteData, out()::println);
     removal.stop();
     report(Pass.make(cluster, state, true, clock()));
-    removal.finish(deleteData);
+    removal.finish();
   }
 }

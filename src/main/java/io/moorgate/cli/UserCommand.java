@@ -137,9 +137,8 @@ final class UserCommand {
       out().println("imported " + hashes.size() + (hashes.size() == 1 ? " user" : " users"));
       if (json) {
         terminal()
-            .err()
-            .println(
-                "note: only passwords were imported, not their repositories; with no `rules` in"
+            .note(
+                "only passwords were imported, not their repositories; with no `rules` in"
                     + " moorgate.yaml, users may do everything");
       }
     }

@@ -57,10 +57,6 @@ public final class KubernetesNames {
 
   /** An object's name with its namespace. */
   public static String qualified(String text) {
-    String[] parts = text.split("/", -1);
-    if (parts.length != 2 || !isNamespace(parts[0]) || !isObject(parts[1])) {
-      throw new IllegalArgumentException(Quote.of(text) + " is not NAMESPACE/NAME");
-    }
-    return text;
+    return QualifiedName.parse(text).toString();
   }
 }

@@ -2,6 +2,7 @@ package io.moorgate.install;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.config.KubernetesNames;
+import io.moorgate.config.QualifiedName;
 import io.moorgate.oci.Host;
 import io.moorgate.text.Json;
 import java.util.ArrayList;
@@ -40,12 +41,7 @@ public record Entrance(Router router, String tlsSecret, Optional<Issuer> issuer)
   }
 
   /** Routes on a Gateway that exists, and that has the certificate. */
-  public record ExistingGateway(String namespace, String name) implements Router {
-    public ExistingGateway {
-      KubernetesNames.namespace(namespace);
-      KubernetesNames.object(name);
-    }
-  }
+  public record ExistingGateway(QualifiedName name) implements Router {}
 
   /** An issuer of cert-manager's. */
   public record Issuer(boolean clusterWide, String name) {
@@ -104,13 +100,13 @@ public record Entrance(Router router, String tlsSecret, Optional<Issuer> issuer)
     if (router instanceof Ingress ingress) {
       return Map.of("ingress", Map.of("ingressClass", ingress.ingressClass.orElse("")));
     }
-    var parent =
+    QualifiedName parent =
         router instanceof ExistingGateway existing
-            ? existing
-            : new ExistingGateway(namespace, "moorgate");
+            ? existing.name
+            : new QualifiedName(namespace, "moorgate");
     return Map.of(
         "gateway",
-        Map.of("gatewayNamespace", parent.namespace, "gatewayName", parent.name),
+        Map.of("gatewayNamespace", parent.namespace(), "gatewayName", parent.name()),
         "gatewayClass",
         router instanceof NewGateway own ? own.gatewayClass : "");
   }

@@ -1,6 +1,7 @@
 package io.moorgate.install;
 
 import io.moorgate.config.Config;
+import io.moorgate.config.KubernetesNames;
 import io.moorgate.text.Address;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
@@ -19,8 +20,7 @@ public record IngressNginxConfig(
     Service moorgate, Service upstream, Optional<String> tlsSecret, Optional<ProxyConfig.App> app) {
 
   public IngressNginxConfig {
-    if (!tlsSecret.stream()
-        .allMatch(name -> name.matches("[a-z0-9]([a-z0-9.-]{0,251}[a-z0-9])?"))) {
+    if (!tlsSecret.stream().allMatch(KubernetesNames::isObject)) {
       throw new IllegalArgumentException(Quote.of(tlsSecret.get()) + " is not a Secret's name");
     }
   }

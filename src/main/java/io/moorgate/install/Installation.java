@@ -14,7 +14,6 @@ import io.moorgate.oci.ImageReference;
 import io.moorgate.text.Json;
 import io.moorgate.text.Template;
 import io.moorgate.text.TextFile;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -40,10 +39,6 @@ public record Installation(
 
   /** With the value {@code moorgate}, marks every object of an installation. */
   static final String PART_OF = "app.kubernetes.io/part-of";
-
-  /** The policy {@code moorgate-keep-config} knows the default config by this line. */
-  private static final String DEFAULT_HEADING =
-      "# Written by moorgate install. To keep rules in a file of your own, give it --config FILE.\n";
 
   public Installation {
     KubernetesNames.namespace(namespace);
@@ -83,23 +78,6 @@ public record Installation(
     }
   }
 
-  /** The config of an installation that is given none. */
-  public static TextFile defaultConfig(
-      Host host, Optional<URI> url, String namespace, boolean credential) {
-    return new TextFile(
-        Config.FILE,
-        DEFAULT_HEADING
-            + "host: "
-            + Template.yaml(host.toString())
-            + "\n"
-            + url.map(given -> "url: " + given + "\n").orElse("")
-            + (credential
-                ? "serviceAccounts: {client: "
-                    + KubernetesNames.namespace(namespace)
-                    + "/moorgate-client}\n"
-                : "pullSecrets: {credential: false}\n"));
-  }
-
   /** The manifests, in an order that {@code kubectl apply} can take. */
   public String render() {
     Map<String, Object> values = values();
@@ -109,6 +87,7 @@ public record Installation(
       objects.addAll(Manifests.load("confine-policy.yaml", values));
       objects.addAll(Manifests.load("inject-policy.yaml", values));
     }
+    objects.addAll(DefaultConfig.guard(namespace, policies));
     objects.addAll(rbac());
     List<ObjectNode> server = Manifests.load("kubernetes.yml", values);
     var moorgate = new Workload(Manifests.find(server, "Deployment"));
@@ -176,7 +155,6 @@ public record Installation(
     return Map.of(
         "namespace", namespace,
         "configText", Template.yaml(configFile.text()),
-        "defaultConfig", configFile.text().startsWith(DEFAULT_HEADING),
         "secretName", settings.name(),
         "serviceAccounts", settings.serviceAccounts(),
         "neverServed", Json.array(never).toString(),

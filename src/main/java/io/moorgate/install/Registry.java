@@ -18,9 +18,9 @@ import java.util.Optional;
  */
 public record Registry(ImageReference image, Storage storage, Optional<String> gcSchedule) {
   /** Its Deployment and its Service. */
-  public static final String NAME = "moorgate-registry";
+  static final String NAME = "moorgate-registry";
 
-  public static final int PORT = 5000;
+  static final int PORT = 5000;
 
   private static final String FIELD = "[\\w*?/,-]{1,64}";
 

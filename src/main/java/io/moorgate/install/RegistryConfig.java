@@ -16,7 +16,7 @@ public record RegistryConfig(Address listen, Backend backend, Optional<String> t
   public sealed interface Backend permits Directory, Storage.S3 {}
 
   /** Images in a directory. */
-  public record Directory(String path) implements Backend {}
+  record Directory(String path) implements Backend {}
 
   public RegistryConfig(Address listen, String directory, Optional<String> trustFile) {
     this(listen, new Directory(directory), trustFile);

@@ -5,7 +5,10 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.base.ResourceDefinitionContext;
 import io.fabric8.kubernetes.client.utils.ApiVersionUtil;
+import io.moorgate.config.Config;
 import io.moorgate.store.ClusterStore;
+import io.moorgate.store.Document;
+import io.moorgate.store.Part;
 import io.moorgate.text.Failure;
 import io.moorgate.threads.Threads;
 import java.time.Duration;
@@ -51,17 +54,25 @@ public final class Removal {
 
   private final KubernetesClient client;
   private final String namespace;
-  private final Consumer<String> deleted;
+  private final boolean deleteData;
+  private final boolean keepGuard;
+  private final Consumer<String> report;
 
   /**
    * Prepares a removal.
    *
-   * @param deleted hears of each object
+   * @param deleteData whether the namespace goes too, with the images, users, keys and config
+   * @param report hears what becomes of each object
    */
-  public Removal(ClusterStore store, Consumer<String> deleted) {
+  public Removal(ClusterStore store, boolean deleteData, Consumer<String> report) {
     this.client = store.client();
     this.namespace = store.namespace();
-    this.deleted = deleted;
+    this.deleteData = deleteData;
+    this.report = report;
+    Document config = store.read(Part.CONFIG);
+    // The next installation writes its ConfigMap before any guard of its own is in force.
+    this.keepGuard =
+        !deleteData && !config.isEmpty() && DefaultConfig.wouldLoosen(config.require(Config.FILE));
   }
 
   /** Stops all that could put a Secret or a reference back, and waits until it has stopped. */
@@ -86,8 +97,8 @@ public final class Removal {
     }
   }
 
-  /** Deletes the rest. The namespace holds the images, users, keys and config. */
-  public void finish(boolean deleteData) {
+  /** Deletes the rest. */
+  public void finish() {
     PASSIVE.forEach(this::delete);
     if (deleteData) {
       delete(new Kind("v1", "Namespace", false));
@@ -108,9 +119,11 @@ public final class Removal {
       for (GenericKubernetesResource object :
           scoped.withLabel(Installation.PART_OF, "moorgate").list().getItems()) {
         String name = object.getMetadata().getName();
-        if (!kind.name.equals("Namespace") || name.equals(namespace)) {
+        if (keepGuard && name.equals(DefaultConfig.GUARD)) {
+          report.accept("kept " + kind.name + " " + name + ", which protects the kept rules");
+        } else if (!kind.name.equals("Namespace") || name.equals(namespace)) {
           scoped.withName(name).delete();
-          deleted.accept(kind.name + " " + name);
+          report.accept("deleted " + kind.name + " " + name);
         }
       }
     } catch (KubernetesClientException e) {

@@ -3,6 +3,7 @@ package io.moorgate.store;
 import io.moorgate.config.LdapSettings;
 import io.moorgate.text.Failure;
 import io.moorgate.text.InvalidFile;
+import io.moorgate.text.PasswordText;
 import io.moorgate.text.TextFile;
 import java.util.Optional;
 
@@ -22,9 +23,8 @@ public record BindPassword(String text) {
                 new Failure("ldap.bindDn has no password: store one, or name a bindPasswordFile"));
   }
 
-  /** Reads a file's text, less the line end that an editor or {@code echo} adds. */
   private static BindPassword of(TextFile file) {
-    String text = file.text().replaceFirst("\n++\\z", "");
+    String text = PasswordText.of(file);
     if (text.isEmpty()) {
       throw new InvalidFile(file.name(), 1, "the password is empty");
     }

@@ -1,5 +1,6 @@
 package io.moorgate.transfer;
 
+import io.moorgate.config.QualifiedName;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Identity;
 import io.moorgate.text.Failure;
@@ -13,7 +14,7 @@ final class AccountToken {
   private static final Duration LIFETIME = Duration.ofMinutes(10);
 
   private final Kube cluster;
-  private final String account;
+  private final QualifiedName account;
   private final Optional<String> audience;
   private Credentials.@Nullable Password login;
   private long renewAtNanos;
@@ -25,18 +26,18 @@ final class AccountToken {
    */
   AccountToken(Kube cluster, String account, Optional<String> audience) {
     this.cluster = cluster;
-    this.account = account;
+    this.account = QualifiedName.parse(account);
     this.audience = audience;
   }
 
   synchronized Credentials.Password get() {
     if (login == null || System.nanoTime() - renewAtNanos > 0) {
-      String[] parts = account.split("/", 2);
+
       try {
         login =
             new Credentials.Password(
                 Identity.ServiceAccount.USER,
-                cluster.token(parts[0], parts[1], audience, LIFETIME));
+                cluster.token(account.namespace(), account.name(), audience, LIFETIME));
       } catch (Failure e) {
         throw Failure.of("cannot use the ServiceAccount " + account, e);
       }

@@ -47,4 +47,14 @@ class CanICommandTest {
     assertThat(result.out()).startsWith("yes\n");
     assertThat(result.err()).isEqualTo("note: there is no local user \"alcie\"\n");
   }
+
+  @Test
+  void anApplicationIsOpenToThoseWhomARuleNames() throws IOException {
+    shell.write(
+        "moorgate.yaml",
+        "host: registry.example.com\nrules: [{subjects: [anyone], apps: [status]}]\n");
+    assertThat(shell.run("can-i open status --as anonymous").out()).startsWith("yes");
+    assertThat(shell.run("can-i open wiki --as anonymous").out()).startsWith("no");
+    assertThat(shell.run("can-i open status --as namespace:team").out()).startsWith("no");
+  }
 }

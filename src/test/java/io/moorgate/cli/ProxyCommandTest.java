@@ -3,7 +3,7 @@ package io.moorgate.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
+import io.moorgate.testing.Documents;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -24,7 +24,7 @@ class ProxyCommandTest {
   }
 
   @Test
-  void traefikAsksTheGateBeforeItDropsThePassword() throws IOException {
+  void traefikAsksTheGateBeforeItDropsThePassword() {
     JsonNode printed = yaml("traefik --tls-cert a.crt --tls-key a.key").get(0);
     assertThat(printed.at("/http/routers/moorgate/middlewares"))
         .map(JsonNode::asText)
@@ -37,7 +37,7 @@ class ProxyCommandTest {
   }
 
   @Test
-  void traefikDropsEverySpellingOfTheUsersHeader() throws IOException {
+  void traefikDropsEverySpellingOfTheUsersHeader() {
     JsonNode http = yaml("traefik --app wiki --app-host wiki.example.com").get(0).get("http");
     assertThat(http.get("routers").findValuesAsText("rule"))
         .containsExactly("Host(`wiki.example.com`)");
@@ -47,7 +47,7 @@ class ProxyCommandTest {
   }
 
   @Test
-  void eachIngressIsInItsServicesNamespaceAndOnlyTheTokenHasNoGate() throws IOException {
+  void eachIngressIsInItsServicesNamespaceAndOnlyTheTokenHasNoGate() {
     List<JsonNode> printed = yaml(INGRESS + " --tls-secret web-tls");
     assertThat(printed)
         .map(ingress -> ingress.at("/metadata/namespace").asText())
@@ -59,7 +59,7 @@ class ProxyCommandTest {
   }
 
   @Test
-  void anApplicationHasOneIngress() throws IOException {
+  void anApplicationHasOneIngress() {
     assertThat(yaml(INGRESS + " --app wiki --app-host wiki.example.com"))
         .singleElement()
         .asString()
@@ -70,7 +70,7 @@ class ProxyCommandTest {
   }
 
   @Test
-  void caddyAndEnvoyEachSpellASocketTheirOwnWay() throws IOException {
+  void caddyAndEnvoyEachSpellASocketTheirOwnWay() {
     assertThat(shell.run("config caddy --moorgate unix:/run/m.sock").succeeded())
         .contains("forward_auth unix//run/m.sock {");
     assertThat(
@@ -109,18 +109,7 @@ class ProxyCommandTest {
     assertThat(shell.run("config nginx").succeeded()).contains("docker.io");
   }
 
-  @Test
-  void canIAnswersForAnApplication() throws IOException {
-    shell.write("moorgate.yaml", HOST + "rules: [{subjects: [anyone], apps: [status]}]\n");
-    assertThat(shell.run("can-i open status --as anonymous").out()).startsWith("yes");
-    assertThat(shell.run("can-i open wiki --as anonymous").out()).startsWith("no");
-    assertThat(shell.run("can-i open status --as namespace:team").out()).startsWith("no");
-  }
-
-  private List<JsonNode> yaml(String line) throws IOException {
-    return new YAMLMapper()
-        .readerFor(JsonNode.class)
-        .<JsonNode>readValues(shell.run("config " + line).succeeded())
-        .readAll();
+  private List<JsonNode> yaml(String line) {
+    return Documents.of(shell.run("config " + line).succeeded()).all();
   }
 }

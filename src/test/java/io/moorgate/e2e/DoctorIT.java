@@ -218,8 +218,7 @@ class DoctorIT {
                 "servedNamespaces", "[]",
                 "excludedPattern", "kube-system",
                 "secretName", "moorgate",
-                "serviceAccounts", false,
-                "defaultConfig", false)));
+                "serviceAccounts", false)));
     await().untilAsserted(() -> inCluster().breaksAt("token", "no answer"));
 
     String late = cluster.namespace("late");

@@ -214,19 +214,6 @@ class ManifestsIT {
           .isEmpty();
     }
 
-    @Test
-    void anUpgradeKeepsRulesThatWereWrittenIntoTheConfigMap() {
-      String edited = "host: registry.example.com\nrules: []\n";
-      cluster.configure("moorgate", edited);
-      String defaults = Documents.of(manifests(Variant.DEFAULT)).only("ConfigMap").toString();
-      cluster.apply(defaults);
-      assertThat(config()).isEqualTo(edited);
-
-      String chosen = "host: registry.example.com\n";
-      cluster.configure("moorgate", chosen);
-      assertThat(config()).isEqualTo(chosen);
-    }
-
     @ParameterizedTest
     @CsvSource(
         delimiter = '|',
@@ -325,17 +312,6 @@ class ManifestsIT {
     private static Program asMoorgate(String command) {
       Program kubectl = cluster.kubectl(AS_MOORGATE).with((Object[]) command.split(" "));
       return command.contains(" get ") ? kubectl : kubectl.with("--dry-run=server");
-    }
-
-    private static String config() {
-      return cluster
-          .client()
-          .configMaps()
-          .inNamespace("moorgate")
-          .withName("moorgate")
-          .require()
-          .getData()
-          .get("moorgate.yaml");
     }
 
     /** A restricted Pod whose ServiceAccount gives it no reference. */

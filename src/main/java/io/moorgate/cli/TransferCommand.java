@@ -8,8 +8,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** A command that works on a registry, with the options that say how to reach it and as whom. */
-abstract class RegistryCommand extends Subcommand {
+/**
+ * A command that works on the images of a registry, with the options that say how to reach it and
+ * as whom.
+ */
+abstract class TransferCommand extends Subcommand {
   @Option(
       names = {"-n", "--namespace"},
       paramLabel = "NS",

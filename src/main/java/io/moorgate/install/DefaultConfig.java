@@ -1,0 +1,69 @@
+package io.moorgate.install;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.config.Config;
+import io.moorgate.config.QualifiedName;
+import io.moorgate.oci.Host;
+import io.moorgate.text.Template;
+import io.moorgate.text.TextFile;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/**
+ * The config of an installation that is given none. It lets every user do everything, so it comes
+ * with a guard that keeps it from replacing a stricter one.
+ */
+public final class DefaultConfig {
+  /** The name of the guard's objects. */
+  static final String GUARD = "moorgate-keep-config";
+
+  private static final String HEADING =
+      "# Written by moorgate install. To keep rules in a file of your own, give it --config FILE.\n";
+
+  // The API server matches these two as well, so they keep to the syntax of RE2.
+  private static final String ANY_DEFAULT =
+      "^# Written by moorgate install.*\\nhost:.*\\n(url:.*\\n)?((pullSecrets|serviceAccounts):.*\\n)?$";
+  private static final Pattern STRICTER = Pattern.compile("\\b(rules|allow)\\W*:");
+
+  private DefaultConfig() {}
+
+  /**
+   * Its text.
+   *
+   * @param credential whether namespaces get a credential, and not only the shared logins
+   */
+  public static TextFile of(Host host, Optional<URI> url, String namespace, boolean credential) {
+    return new TextFile(
+        Config.FILE,
+        HEADING
+            + ("host: " + Template.yaml(host.toString()) + "\n")
+            + url.map(given -> "url: " + given + "\n").orElse("")
+            + (credential
+                ? "serviceAccounts: {client: "
+                    + new QualifiedName(namespace, "moorgate-client")
+                    + "}\n"
+                : "pullSecrets: {credential: false}\n"));
+  }
+
+  /**
+   * Whether this config has {@code rules} or {@code images.allow}, which the default would lift.
+   */
+  static boolean wouldLoosen(TextFile config) {
+    return STRICTER.matcher(config.text()).find();
+  }
+
+  /** An installation with a config of its own has it too: the next one may forget that file. */
+  static List<ObjectNode> guard(String namespace, boolean policies) {
+    return Manifests.load(
+        "keep-config.yaml",
+        Map.of(
+            "name", GUARD,
+            "namespace", namespace,
+            "policies", policies,
+            "anyDefault", ANY_DEFAULT,
+            "stricter", STRICTER.pattern()));
+  }
+}
