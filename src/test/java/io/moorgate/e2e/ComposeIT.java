@@ -35,7 +35,7 @@ class ComposeIT {
           - {subjects: [authenticated], actions: [push], repositories: ["${user}/**"]}
         """;
     String printed =
-        Program.of(Path.of("moorgate").toAbsolutePath(), "config", "compose")
+        Program.of(Site.PROGRAM, "config", "compose")
             .with("--config", Disk.write(work.resolve("moorgate.yaml"), config))
             .with("--tls-cert", "/etc/my certs/#1.crt", "--tls-key", "/etc/key")
             .succeeds();

@@ -1,33 +1,27 @@
 package io.moorgate.e2e;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.moorgate.e2e.Installed.HOST;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.fabric8.kubernetes.api.model.Pod;
-import io.moorgate.testbed.CheckoutImages;
 import io.moorgate.testbed.Cluster;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Distribution;
 import io.moorgate.testbed.Images;
-import io.moorgate.testbed.IngressController;
 import io.moorgate.testbed.NginxImage;
 import io.moorgate.testbed.Pods;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
-import io.moorgate.testbed.Site;
 import io.moorgate.testbed.TlsFiles;
 import io.moorgate.text.Json;
 import io.moorgate.text.Template;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Base64;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import org.awaitility.core.ConditionFactory;
-import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -44,7 +38,7 @@ import org.mindrot.jbcrypt.BCrypt;
 @Tag("e2e")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class ImageRulesIT {
-  private static final String HOST = "registry.test";
+
   private static final String PUBLIC = "upstream.test:5000/tools/busybox:1";
   private static final String MIRRORED = HOST + "/upstream.test-5000/tools/busybox:1";
   private static final String PRIVATE = HOST + "/shop/app:1";
@@ -67,22 +61,19 @@ class ImageRulesIT {
   static TlsFiles tls;
   static Path busybox;
   @AutoClose static Daemon upstream;
-  @AutoClose static Daemon ingress;
+  @AutoClose static final Installed installed = new Installed();
 
   @BeforeAll
   static void start() {
-    var moorgate =
-        CompletableFuture.supplyAsync(() -> CheckoutImages.moorgate(work, "localhost/moorgate:1"));
-    cluster = Cluster.withNode();
+    installed.prepare(work);
+    cluster = installed.cluster;
+    tls = installed.tls;
     pods = new Pods(cluster);
     busybox = Images.busybox(work);
-    tls = TlsFiles.issue(work, HOST, Cluster.HOST_ADDRESS);
-    Cluster.script("trust", HOST, tls.ca(), Cluster.NODE_ADDRESS).succeeds();
-    Cluster.script("load", CheckoutImages.registry(work, "localhost/registry:3")).succeeds();
     Cluster.script("load", NginxImage.build(work, "localhost/nginx:1")).succeeds();
     String address = Cluster.HOST_ADDRESS + ":" + Ports.free();
     startUpstream(address);
-    Cluster.script("load", moorgate.join()).succeeds();
+
     install(address);
     cluster.namespace("shop", OPT_IN);
     for (String spared : List.of("kube-system", "moorgate")) {
@@ -108,9 +99,12 @@ class ImageRulesIT {
             .serve(Disk.write(home.resolve("config.yml"), config))
             .start("upstream")
             .awaitLog("listening on");
-    Scenario.isRefused(crane("catalog", address));
-    crane("auth", "login", address, "-u", "mirror", "--password-stdin").input(PASSWORD).succeeds();
-    crane("push", busybox, address + "/tools/busybox:1").succeeds();
+    Scenario.isRefused(installed.crane("catalog", address));
+    installed
+        .crane("auth", "login", address, "-u", "mirror", "--password-stdin")
+        .input(PASSWORD)
+        .succeeds();
+    installed.crane("push", busybox, address + "/tools/busybox:1").succeeds();
   }
 
   private static void install(String upstreamAddress) {
@@ -123,7 +117,7 @@ class ImageRulesIT {
         stringData: {upstream.test-5000.username: mirror, upstream.test-5000.password: "%s"}
         """
             .formatted(PASSWORD));
-    cluster.volume(Disk.folder(work, "volume"));
+
     String config =
         """
         host: %s
@@ -133,35 +127,11 @@ class ImageRulesIT {
           allow: ["%s/shop/*", "upstream.test:5000/tools/*"]
         """
             .formatted(HOST, upstreamAddress, Template.yaml(Disk.read(tls.ca())), HOST);
-    cluster.apply(
-        Program.of(
-                Site.PROGRAM,
-                "install",
-                "--config",
-                Disk.write(work.resolve("moorgate.yaml"), config))
-            .with("--image", "localhost/moorgate:1", "--registry-image", "localhost/registry:3")
-            .with("--nginx-image", "localhost/nginx:1")
-            .succeeds()
+    Path file = Disk.write(work.resolve("moorgate.yaml"), config);
+    installed.apply(
+        Installed.manifests(Installed.IMAGE, "--config", file, "--nginx-image", "localhost/nginx:1")
             .replace("replicas: 2", "replicas: 1"));
-    inMoorgate("rollout", "status", "deployment", "--timeout=120s").succeeds();
-    ingress = IngressController.start(cluster, work, tls, "moorgate", "moorgate");
-    patiently().untilAsserted(() -> Scenario.isRefused(crane("catalog", HOST)));
-    String password =
-        inMoorgate("get", "secret", "moorgate-users", "-o", "jsonpath={.data.admin-password}")
-            .succeeds();
-    crane("auth", "login", HOST, "-u", "admin", "--password-stdin")
-        .input(new String(Base64.getDecoder().decode(password), UTF_8))
-        .succeeds();
-  }
-
-  @AfterAll
-  static void stop() {
-    if (cluster != null) {
-      Disk.write(
-          Program.LOGS.resolve("image-rules-events.log"),
-          cluster.kubectl("events", "-A").run().all());
-      cluster.close();
-    }
+    installed.logIn();
   }
 
   @Test
@@ -181,9 +151,12 @@ class ImageRulesIT {
   @Order(2)
   void theMirrorGivesNothingWithoutALogin() {
     String service =
-        inMoorgate("get", "service", MIRROR, "-o", "jsonpath={.spec.clusterIP}").succeeds();
+        installed
+            .inMoorgate("get", "service", MIRROR, "-o", "jsonpath={.spec.clusterIP}")
+            .succeeds();
     String pod =
-        inMoorgate(
+        installed
+            .inMoorgate(
                 "get",
                 "pods",
                 "-l",
@@ -198,7 +171,8 @@ class ImageRulesIT {
       assertThat(curl(address + ":8080/v2/tools/busybox/manifests/1").fails())
           .contains("error: 404");
     }
-    String configs = inMoorgate("get", "configmap", MIRROR, "-o", "jsonpath={.data.*}").succeeds();
+    String configs =
+        installed.inMoorgate("get", "configmap", MIRROR, "-o", "jsonpath={.data.*}").succeeds();
     assertThat(Pattern.compile("addr: \\S+:(\\d+)").matcher(configs).results())
         .as("the mirror and its standby, behind nginx")
         .hasSize(2)
@@ -254,24 +228,24 @@ class ImageRulesIT {
     assertThat(run("second", PUBLIC).getSpec().getContainers().get(0).getImage())
         .isEqualTo(MIRRORED);
     // The node still has the layer, so another client fetches that.
-    crane("validate", "--remote", MIRRORED).succeeds();
+    installed.crane("validate", "--remote", MIRRORED).succeeds();
   }
 
   @Test
   @Order(5)
   void withoutTheMirrorImagesAreLeftAloneAndThePrivateRegistryWorks() {
-    inMoorgate("scale", "deployment", MIRROR, "--replicas=0").succeeds();
+    installed.inMoorgate("scale", "deployment", MIRROR, "--replicas=0").succeeds();
 
     patiently()
         .untilAsserted(() -> assertThat(tryPod("shop", PUBLIC).succeeds()).isEqualTo(PUBLIC));
-    crane("push", busybox, PRIVATE).succeeds();
+    installed.crane("push", busybox, PRIVATE).succeeds();
     run("private", PRIVATE);
   }
 
   @Test
   @Order(6)
   void withNoReplicaOnlyNewImagesOfNamespacesThatOptedInAreRefused() {
-    inMoorgate("scale", "deployment", "moorgate", "--replicas=0").succeeds();
+    installed.inMoorgate("scale", "deployment", "moorgate", "--replicas=0").succeeds();
 
     patiently()
         .untilAsserted(
@@ -287,10 +261,11 @@ class ImageRulesIT {
   @Test
   @Order(7)
   void anUninstallLiftsTheRulesAndRemovesTheMirror() {
-    Site.inCluster(cluster.kubeconfig(), "moorgate").command("uninstall").succeeds();
+    installed.uninstall();
 
     assertThat(tryPod("shop", FORBIDDEN).succeeds()).isEqualTo(FORBIDDEN);
-    assertThat(inMoorgate("get", "deployments,services", "-o", "name").succeeds()).isEmpty();
+    assertThat(installed.inMoorgate("get", "deployments,services", "-o", "name").succeeds())
+        .isEmpty();
   }
 
   /** Runs a Pod, whose first pull must succeed. */
@@ -314,20 +289,9 @@ class ImageRulesIT {
     return cluster.kubectl("-n", "shop", "debug", "first", "--profile=baseline", "--image", image);
   }
 
-  private static Program inMoorgate(Object... arguments) {
-    return cluster.kubectl("-n", "moorgate").with(arguments);
-  }
-
   private static Program curl(String target) {
     return Cluster.script(
         "run", "curl", "-fsS", "--noproxy", "*", "--max-time", "10", "http://" + target);
-  }
-
-  private static Program crane(Object... arguments) {
-    return Cluster.script("run", "crane")
-        .with(arguments)
-        .env("SSL_CERT_FILE", tls.ca())
-        .env("DOCKER_CONFIG", work.resolve("logins"));
   }
 
   private static ConditionFactory patiently() {

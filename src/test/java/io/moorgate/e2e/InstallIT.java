@@ -1,30 +1,23 @@
 package io.moorgate.e2e;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static io.moorgate.e2e.Installed.HOST;
+import static io.moorgate.e2e.Installed.IMAGE;
+import static io.moorgate.e2e.Installed.REGISTRY_IMAGE;
+import static io.moorgate.e2e.Installed.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.kubernetes.api.model.Pod;
-import io.moorgate.testbed.CheckoutImages;
 import io.moorgate.testbed.Cluster;
-import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Http;
 import io.moorgate.testbed.Images;
-import io.moorgate.testbed.IngressController;
 import io.moorgate.testbed.Pods;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
-import io.moorgate.testbed.Site;
-import io.moorgate.testbed.TlsFiles;
-import io.moorgate.text.Json;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
-import org.awaitility.core.ConditionFactory;
-import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
@@ -37,11 +30,8 @@ import org.junit.jupiter.api.io.TempDir;
 @Tag("e2e")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class InstallIT {
-  private static final String HOST = "registry.test";
   private static final String APP = HOST + "/shop/app:1";
-  private static final String IMAGE = "localhost/moorgate:1";
   private static final String NEXT_IMAGE = "localhost/moorgate:2";
-  private static final String REGISTRY_IMAGE = "localhost/registry:3";
   private static final String EVERY_KIND =
       "validatingwebhookconfigurations,"
           + "mutatingwebhookconfigurations,mutatingadmissionpolicies,mutatingadmissionpolicybindings,"
@@ -50,40 +40,19 @@ class InstallIT {
           + "ingresses,poddisruptionbudgets,configmaps,persistentvolumeclaims,namespaces";
 
   @TempDir static Path work;
+  @AutoClose static final Installed installed = new Installed();
   static Cluster cluster;
   static Pods pods;
-  static TlsFiles tls;
-  static Daemon ingress;
-  static Path archive;
   static Path busybox;
-  static Path volume;
 
   @BeforeAll
   static void start() {
-    archive = CheckoutImages.moorgate(work, IMAGE);
-    busybox = Images.busybox(work);
-    cluster = Cluster.withNode();
+    installed.prepare(work);
+    cluster = installed.cluster;
     pods = new Pods(cluster);
-    Cluster.script("load", archive).succeeds();
-    Cluster.script("load", CheckoutImages.registry(work, REGISTRY_IMAGE)).succeeds();
-    tls = TlsFiles.issue(work, HOST);
-    Cluster.script("trust", HOST, tls.ca(), Cluster.NODE_ADDRESS).succeeds();
-    volume = Disk.folder(work, "volume");
-    cluster.volume(volume);
+    busybox = Images.busybox(work);
     install(IMAGE);
-    logIn();
-  }
-
-  @AfterAll
-  static void stop() {
-    if (ingress != null) {
-      ingress.close();
-    }
-    if (cluster != null) {
-      Disk.write(
-          Program.LOGS.resolve("install-events.log"), cluster.kubectl("events", "-A").run().all());
-      cluster.close();
-    }
+    installed.logIn();
   }
 
   @Test
@@ -116,23 +85,24 @@ class InstallIT {
   @Test
   @Order(2)
   void garbageCollectionSucceedsBeforeAnythingIsPushed() {
-    awaitCollection(startCollection("empty"));
+    installed.awaitCollection(installed.startCollection("empty"));
   }
 
   @Test
   @Order(3)
   void aPodInANewNamespaceRunsWhatTheAdministratorPushed() {
-    crane("push", busybox, APP).succeeds();
+    installed.crane("push", busybox, APP).succeeds();
 
     runInNewNamespace("shop");
-    Scenario.isRefused(crane("manifest", APP).env("DOCKER_CONFIG", Disk.folder(work, "stranger")));
+    Scenario.isRefused(
+        installed.crane("manifest", APP).env("DOCKER_CONFIG", Disk.folder(work, "stranger")));
   }
 
   @Test
   @Order(4)
   void applyingAgainWritesNothing() {
     Program versions =
-        inMoorgate(
+        installed.inMoorgate(
             "get", "secrets," + EVERY_KIND, "-o", "jsonpath={.items[*].metadata.resourceVersion}");
     String before = versions.succeeds();
 
@@ -149,8 +119,8 @@ class InstallIT {
     underPulls(
         "restart",
         () -> {
-          inMoorgate("rollout", "restart", "deployment").succeeds();
-          awaitRollouts();
+          installed.inMoorgate("rollout", "restart", "deployment").succeeds();
+          installed.awaitRollouts();
         });
 
     assertThat(serverPods()).hasSize(3).doesNotContainAnyElementsOf(before);
@@ -163,7 +133,7 @@ class InstallIT {
     Program.of(
             "skopeo",
             "copy",
-            "docker-archive:" + archive,
+            "docker-archive:" + installed.archive,
             "docker-archive:" + next + ":" + NEXT_IMAGE)
         .succeeds();
     Cluster.script("load", next).succeeds();
@@ -172,7 +142,8 @@ class InstallIT {
     underPulls("upgrade", () -> install(NEXT_IMAGE));
 
     assertThat(
-            inMoorgate("get", "pods", "-l", "app.kubernetes.io/name=moorgate")
+            installed
+                .inMoorgate("get", "pods", "-l", "app.kubernetes.io/name=moorgate")
                 .with("-o", "jsonpath={.items[*].spec.containers[0].image}")
                 .succeeds()
                 .split(" "))
@@ -184,27 +155,28 @@ class InstallIT {
   @Order(7)
   void garbageCollectionFreesADeletedImageAndHoldsBackOnlyPushes() {
     Path old = Images.random(work, 3_000_000);
-    String name = crane("push", old, HOST + "/shop/old:1").succeeds().strip();
-    Path layer = layerOnVolume(name);
-    crane("delete", name).succeeds();
+    String name = installed.crane("push", old, HOST + "/shop/old:1").succeeds().strip();
+    Path layer = installed.layerOnVolume(name);
+    installed.crane("delete", name).succeeds();
     assertThat(layer).exists();
 
     underPulls(
         "collection",
         () -> {
-          String job = startCollection("sweep");
+          String job = installed.startCollection("sweep");
           var tag = new AtomicInteger();
           patiently()
               .untilAsserted(
                   () ->
-                      assertThat(crane("tag", APP, "t" + tag.incrementAndGet()).run().all())
+                      assertThat(
+                              installed.crane("tag", APP, "t" + tag.incrementAndGet()).run().all())
                           .contains("405 Method Not Allowed"));
-          awaitCollection(job);
+          installed.awaitCollection(job);
         });
 
     assertThat(layer).doesNotExist();
-    crane("validate", "--remote", APP).succeeds();
-    crane("push", old, HOST + "/shop/old:2").succeeds();
+    installed.crane("validate", "--remote", APP).succeeds();
+    installed.crane("push", old, HOST + "/shop/old:2").succeeds();
     assertThat(layer).exists();
   }
 
@@ -213,7 +185,7 @@ class InstallIT {
   void anUninstallKeepsTheDataAndAReinstallFindsIt() {
     String before = secrets();
 
-    uninstall();
+    installed.uninstall();
 
     assertThat(leftovers())
         .containsExactlyInAnyOrder(
@@ -226,14 +198,14 @@ class InstallIT {
     install(NEXT_IMAGE);
 
     assertThat(secrets()).isEqualTo(before);
-    crane("validate", "--remote", APP).succeeds();
+    installed.crane("validate", "--remote", APP).succeeds();
     runInNewNamespace("reinstalled");
   }
 
   @Test
   @Order(9)
   void deletingTheDataLeavesNothing() {
-    uninstall("--delete-data");
+    installed.uninstall("--delete-data");
 
     patiently().untilAsserted(() -> assertThat(leftovers()).isEmpty());
     podsNeedNothingOfMoorgate("after-deletion");
@@ -249,68 +221,34 @@ class InstallIT {
             .start("s3")
             .awaitLog("using port")) {
       cluster.namespace("moorgate");
-      inMoorgate("create", "secret", "generic", "moorgate-s3")
+      installed
+          .inMoorgate("create", "secret", "generic", "moorgate-s3")
           .with("--from-literal=AWS_ACCESS_KEY_ID=id", "--from-literal=AWS_SECRET_ACCESS_KEY=key")
           .succeeds();
       install(IMAGE, "--s3-bucket", "images", "--s3-endpoint", endpoint);
-      logIn();
+      installed.logIn();
 
-      crane("push", busybox, APP).succeeds();
+      installed.crane("push", busybox, APP).succeeds();
       String old =
-          crane("push", Images.random(work, 12_000_000), HOST + "/shop/old:1").succeeds().strip();
-      String garbage = layerPath(old);
-      assertThat(Http.PLAIN.get(endpoint + "/images").body()).contains(layerPath(APP), garbage);
-      crane("delete", old).succeeds();
-      awaitCollection(startCollection("bucket"));
+          installed
+              .crane("push", Images.random(work, 12_000_000), HOST + "/shop/old:1")
+              .succeeds()
+              .strip();
+      String garbage = installed.layerPath(old);
+      assertThat(Http.PLAIN.get(endpoint + "/images").body())
+          .contains(installed.layerPath(APP), garbage);
+      installed.crane("delete", old).succeeds();
+      installed.awaitCollection(installed.startCollection("bucket"));
 
       assertThat(Http.PLAIN.get(endpoint + "/images").body())
-          .contains(layerPath(APP))
+          .contains(installed.layerPath(APP))
           .doesNotContain(garbage);
       runInNewNamespace("from-bucket");
     }
   }
 
   private static void install(String image, Object... options) {
-    cluster.apply(
-        Program.of(Site.PROGRAM, "install", "--host", HOST, "--image", image)
-            .with("--registry-image", REGISTRY_IMAGE)
-            .with(options)
-            .succeeds());
-    awaitRollouts();
-    if (ingress == null) {
-      ingress = IngressController.start(cluster, work, tls, "moorgate", "moorgate");
-      // The node's proxy learns of a ready Pod a moment after the API server does.
-      patiently()
-          .untilAsserted(
-              () -> Scenario.isRefused(crane("catalog", HOST).env("DOCKER_CONFIG", work)));
-    }
-  }
-
-  private static void uninstall(Object... options) {
-    ingress.close();
-    ingress = null;
-    Site.inCluster(cluster.kubeconfig(), "moorgate").command("uninstall").with(options).succeeds();
-  }
-
-  /** Waits until the new Pods are ready and the old ones have gone. */
-  private static void awaitRollouts() {
-    inMoorgate("rollout", "status", "deployment", "--timeout=170s").succeeds();
-    patiently()
-        .until(
-            () ->
-                cluster.client().pods().inNamespace("moorgate").list().getItems().stream()
-                    .noneMatch(Pod::isMarkedForDeletion));
-  }
-
-  private static void logIn() {
-    String password =
-        Program.of(
-                "sh",
-                "-c",
-                "kubectl -n moorgate get secret moorgate-users -o jsonpath='{.data.admin-password}' | base64 -d")
-            .env("KUBECONFIG", cluster.kubeconfig())
-            .succeeds();
-    crane("auth", "login", HOST, "-u", "admin", "--password-stdin").input(password).succeeds();
+    installed.apply(Installed.manifests(image, options));
   }
 
   private static void runInNewNamespace(String namespace) {
@@ -322,7 +260,7 @@ class InstallIT {
   /** The kubelet pulls throughout. A retry would hide a loss, so the proxy must see none either. */
   private static void underPulls(String namespace, Runnable change) {
     cluster.namespace(namespace);
-    int logged = ingress.log().length();
+    int logged = installed.ingress.log().length();
     try (var traffic =
         new Traffic(
             round -> {
@@ -335,21 +273,7 @@ class InstallIT {
     }
     assertThat(pods.pulled(namespace)).hasSizeGreaterThan(2);
     assertThat(pods.failedPulls(namespace)).isEmpty();
-    assertThat(ingress.log().substring(logged)).doesNotContain("upstream");
-  }
-
-  private static String startCollection(String job) {
-    inMoorgate("create", "job", job, "--from=cronjob/moorgate-gc").succeeds();
-    return job;
-  }
-
-  private static void awaitCollection(String name) {
-    var job = cluster.client().batch().v1().jobs().inNamespace("moorgate").withName(name);
-    patiently().until(() -> !job.require().getStatus().getConditions().isEmpty());
-    assertThat(job.require().getStatus().getConditions().get(0).getType())
-        .as(inMoorgate("logs", "job/" + name, "--all-containers").run().all())
-        .isIn("SuccessCriteriaMet", "Complete");
-    awaitRollouts();
+    assertThat(installed.ingress.log().substring(logged)).doesNotContain("upstream");
   }
 
   private static void podsNeedNothingOfMoorgate(String name) {
@@ -384,7 +308,8 @@ class InstallIT {
   }
 
   private static List<String> leftovers() {
-    return inMoorgate("get", EVERY_KIND, "-o", "name")
+    return installed
+        .inMoorgate("get", EVERY_KIND, "-o", "name")
         .succeeds()
         .lines()
         .filter(name -> name.contains("/moorgate"))
@@ -392,39 +317,18 @@ class InstallIT {
   }
 
   private static List<String> serverPods() {
-    return inMoorgate("get", "pods", "-o", "name", "-l", "!job-name").succeeds().lines().toList();
+    return installed
+        .inMoorgate("get", "pods", "-o", "name", "-l", "!job-name")
+        .succeeds()
+        .lines()
+        .toList();
   }
 
   /** Tells whether a user, key or certificate has changed, without showing one. */
   private static String secrets() {
-    return inMoorgate(
+    return installed
+        .inMoorgate(
             "get", "secrets", "-o", "custom-columns=:metadata.name,:metadata.resourceVersion")
         .succeeds();
-  }
-
-  private static Path layerOnVolume(String image) {
-    return volume.resolve(layerPath(image));
-  }
-
-  private static String layerPath(String image) {
-    JsonNode manifest = Json.parse(crane("manifest", image).succeeds().getBytes(UTF_8));
-    String hex = manifest.at("/layers/0/digest").asText().substring("sha256:".length());
-    return "docker/registry/v2/blobs/sha256/" + hex.substring(0, 2) + "/" + hex + "/data";
-  }
-
-  private static Program inMoorgate(Object... arguments) {
-    return cluster.kubectl("-n", "moorgate").with(arguments);
-  }
-
-  /** A client that comes in by the host's name, and checks its certificate. */
-  private static Program crane(Object... arguments) {
-    return Cluster.script("run", "crane")
-        .with(arguments)
-        .env("SSL_CERT_FILE", tls.ca())
-        .env("DOCKER_CONFIG", work.resolve("admin"));
-  }
-
-  private static ConditionFactory patiently() {
-    return await().atMost(Duration.ofMinutes(2)).pollInterval(Duration.ofMillis(500));
   }
 }

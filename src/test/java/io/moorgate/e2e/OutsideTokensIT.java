@@ -20,7 +20,6 @@ import io.moorgate.testbed.Site;
 import io.moorgate.text.Json;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
@@ -132,12 +131,10 @@ class OutsideTokensIT {
     assertThat(tokens).allSatisfy(token -> assertThat(answers(ACCOUNT, token)).containsOnly(200));
 
     cluster.kubectl("-n", "shop", "delete", "pod/brief", "serviceaccount/brief").succeeds();
-    Instant deleted = Instant.now();
 
     await()
         .atMost(REVOCATION)
         .until(() -> tokens.stream().allMatch(t -> answers(ACCOUNT, t).equals(List.of(401, 401))));
-    System.out.println("both were refused after " + Duration.between(deleted, Instant.now()));
   }
 
   @Test

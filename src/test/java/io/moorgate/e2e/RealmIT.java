@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testbed.Client;
+import io.moorgate.testbed.Containerd;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Distribution;
@@ -83,31 +84,10 @@ class RealmIT {
   void containerdGetsItsTokenByThePasswordGrant() {
     String name = host + "/apps/containerd:1";
     new Client(Client.Kind.CRANE, work).as("writer", host).push(image, name).succeeds();
-    Path home = Disk.folder(work, "containerd");
-    Path socket = home.resolve("sock");
-    Path config =
-        Disk.write(
-            home.resolve("config.toml"),
-            """
-            version = 3
-            disabled_plugins = ["io.containerd.cri.v1.runtime", "io.containerd.cri.v1.images",
-              "io.containerd.grpc.v1.cri", "io.containerd.nri.v1.nri", "io.containerd.internal.v1.opt"]
-            """);
-    try (Daemon unused =
-        Program.of(
-                "containerd",
-                "-c",
-                config,
-                "--root",
-                home.resolve("root"),
-                "--state",
-                home.resolve("state"),
-                "-a",
-                socket)
-            .start("containerd")
-            .awaitLog("successfully booted")) {
+    try (var containerd = new Containerd(work)) {
       var fetch =
-          Program.of("ctr", "-a", socket, "content", "fetch", "--plain-http", "--http-dump")
+          containerd
+              .ctr("content", "fetch", "--plain-http", "--http-dump")
               .with("-u", "reader:" + Site.passwordOf("reader"), name)
               .run();
       assertThat(fetch.exitCode()).as(fetch.all()).isZero();

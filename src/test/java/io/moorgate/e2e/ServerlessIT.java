@@ -65,7 +65,7 @@ class ServerlessIT {
       kubelet.pull(image).succeeds();
       late = Tenant.create(cluster, "late");
 
-      assertThat(portsOf(first)).containsExactly(port);
+      assertThat(OpenPorts.of(first)).containsExactly(port);
       for (String path : List.of("/q/metrics", "/q/health", "/q/health/ready")) {
         assertThat(Http.PLAIN.get("http://localhost:" + port + path).statusCode()).isEqualTo(404);
       }
@@ -85,7 +85,7 @@ class ServerlessIT {
       early.label(Tenant.OPT_OUT);
       assertThat(login(early)).isEqualTo(401);
 
-      assertThat(portsOf(second)).containsExactlyInAnyOrder(port, management);
+      assertThat(OpenPorts.of(second)).containsExactlyInAnyOrder(port, management);
       assertThat(Http.PLAIN.get("http://localhost:" + management + "/q/metrics").body())
           .contains("watch=\"state\"")
           .doesNotContain("watch=\"namespaces\"");
@@ -118,14 +118,5 @@ class ServerlessIT {
     byte[] auth = Base64.getDecoder().decode(tenant.auths().path(host).required("auth").asText());
     String[] login = new String(auth, UTF_8).split(":", 2);
     return new Client(Client.Kind.CRANE, work).as(login[0], login[1], host);
-  }
-
-  private static List<Integer> portsOf(Daemon daemon) {
-    return Program.of("ss", "--listening", "--tcp", "--numeric", "--processes")
-        .succeeds()
-        .lines()
-        .filter(line -> line.contains("pid=" + daemon.process().pid() + ","))
-        .map(line -> Integer.valueOf(line.replaceFirst(".*?:(\\d+) .*", "$1")))
-        .toList();
   }
 }

@@ -18,7 +18,6 @@ import java.nio.channels.ServerSocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -50,7 +49,7 @@ class UnixSocketIT {
                     .with("--registry", behind)
                     .succeeds())) {
       assertThat(moorgate.log()).contains("listens on unix:" + socket).doesNotContain("WARN");
-      assertThat(portsOf(moorgate)).containsExactlyInAnyOrder(tls, management);
+      assertThat(OpenPorts.of(moorgate)).containsExactlyInAnyOrder(tls, management);
       assertThat(serve(site, socket, 0, 0).fails()).contains("another program listens there");
 
       Path image = Images.random(work, 1_000);
@@ -74,14 +73,5 @@ class UnixSocketIT {
   private static Program serve(Site site, Path socket, int tls, int management) {
     return site.command("serve", "--listen", "unix:" + socket)
         .with("--tls-listen", tls, "--management-listen", management);
-  }
-
-  private static List<Integer> portsOf(Daemon daemon) {
-    return Program.of("ss", "--listening", "--tcp", "--numeric", "--processes")
-        .succeeds()
-        .lines()
-        .filter(line -> line.contains("pid=" + daemon.process().pid() + ","))
-        .map(line -> Integer.valueOf(line.replaceFirst(".*?:(\\d+) .*", "$1")))
-        .toList();
   }
 }
