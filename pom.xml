@@ -22,6 +22,9 @@
     <image.base>gcr.io/distroless/java-base-debian12:nonroot</image.base>
     <image.architecture>amd64</image.architecture>
     <image.goal>buildTar</image.goal>
+    <!-- AWS-LC comes for one platform at a time. On any other, the JDK signs. -->
+    <aws-lc.platform>linux-x86_64</aws-lc.platform>
+    <aws-lc.scope>runtime</aws-lc.scope>
   </properties>
 
   <dependencyManagement>
@@ -103,6 +106,14 @@
     <dependency>
       <groupId>org.bouncycastle</groupId>
       <artifactId>bcpkix-jdk18on</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>software.amazon.cryptools</groupId>
+      <artifactId>AmazonCorrettoCryptoProvider</artifactId>
+      <version>2.5.0</version>
+      <classifier>${aws-lc.platform}</classifier>
+      <scope>${aws-lc.scope}</scope>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.bitbucket.b_c</groupId>
@@ -503,6 +514,7 @@
       </activation>
       <properties>
         <image.architecture>arm64</image.architecture>
+        <aws-lc.platform>linux-aarch_64</aws-lc.platform>
       </properties>
     </profile>
 
@@ -583,6 +595,7 @@
         <quarkus.native.enabled>true</quarkus.native.enabled>
         <quarkus.package.jar.enabled>false</quarkus.package.jar.enabled>
         <assembly.skipAssembly>true</assembly.skipAssembly>
+        <aws-lc.scope>test</aws-lc.scope>
       </properties>
       <build>
         <plugins>

@@ -35,6 +35,7 @@ public final class Tokens {
 
   private static final int MAX_LENGTH = 64 << 10;
   private static final int MAX_CACHED_CHARS = 2 << 20;
+  private static final int SIGNATURES_UNTIL_NATIVE = 1000;
 
   /**
    * What a token says, to the second.
@@ -67,7 +68,7 @@ public final class Tokens {
 
   public Tokens(SigningKey key, String issuer, String service) {
     this.key = key;
-    this.signer = new Signer(key);
+    this.signer = new Signer(key, SIGNATURES_UNTIL_NATIVE);
     this.issuer = issuer;
     this.service = service;
   }
