@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.moorgate.cluster.Clients;
 import io.moorgate.identity.Fingerprint;
+import io.moorgate.identity.Identity;
 import io.moorgate.identity.Login;
 import io.moorgate.text.Failure;
 import io.moorgate.threads.SingleFlight;
@@ -13,6 +14,7 @@ import io.moorgate.threads.Threads;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -25,16 +27,29 @@ import java.util.function.Supplier;
 final class RemoteCheck {
   private static final int THREADS = 8;
   private static final int MAX_WAITING = 256;
-  private static final int MAX_REMEMBERED = 5_000;
+  private static final int MAX_REMEMBERED_BYTES = 8 << 20;
 
-  private record Remembered(Login login, Instant asked) {}
+  private record Remembered(Login.Accepted login, Instant asked) {
+    /** An estimate. One login can bring thousands of groups, or of claims. */
+    int bytes() {
+      Identity identity = login.identity();
+      Set<String> groups = identity instanceof Identity.User user ? user.groups() : Set.of();
+      return 1024
+          + groups.stream().mapToInt(group -> 64 + 2 * group.length()).sum()
+          + 16 * identity.claims().json().toString().length();
+    }
+  }
 
   private final String backEnd;
   private final Clock clock;
   private final ExecutorService pool;
   private final SingleFlight<Fingerprint, Login> running = new SingleFlight<>();
   private final Cache<Fingerprint, Remembered> remembered =
-      Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_REMEMBERED_BYTES)
+          .weigher((Fingerprint key, Remembered yes) -> yes.bytes())
+          .executor(Runnable::run)
+          .build();
 
   RemoteCheck(String backEnd, Clock clock) {
     this.backEnd = backEnd;
@@ -62,8 +77,11 @@ final class RemoteCheck {
             throw new Failure("too many logins are waiting");
           }
           Login login = question.get();
-          if (login instanceof Login.Accepted) {
-            remembered.put(key, new Remembered(login, now));
+          if (login instanceof Login.Accepted accepted) {
+            remembered.put(key, new Remembered(accepted, now));
+          } else {
+            // A clock that is set back must not bring an older yes to life.
+            remembered.invalidate(key);
           }
           return login;
         };
