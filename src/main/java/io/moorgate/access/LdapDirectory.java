@@ -21,12 +21,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** One directory: search, then bind. Its methods block, and fail with a {@link Failure}. */
 final class LdapDirectory implements AutoCloseable {
   private static final String MEMBER_OF = "memberOf";
   private static final int MAX_GROUPS = 5000;
+
+  /** The ohm, Kelvin and angstrom signs, which lower case turns into someone else's letters. */
+  private static final Pattern SIGNS = Pattern.compile("[\\u2126\\u212A\\u212B]");
 
   /** Servers tell a wrong password, and a locked or expired account, in these ways. */
   private static final Set<ResultCode> REFUSALS =
@@ -62,6 +66,7 @@ final class LdapDirectory implements AutoCloseable {
       // The directory matches loosely, so the name is the entry's and not the one that was typed.
       Set<String> names =
           valuesOf(entry, users.nameAttribute())
+              .filter(SIGNS.asPredicate().negate())
               .map(n -> n.toLowerCase(Locale.ROOT))
               .collect(toSet());
       if (names.size() != 1 || !names.stream().allMatch(Identity.User::isValidName)) {

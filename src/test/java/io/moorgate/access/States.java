@@ -1,0 +1,56 @@
+package io.moorgate.access;
+
+import io.moorgate.config.Config;
+import io.moorgate.identity.AccessToken;
+import io.moorgate.identity.CredentialKeys;
+import io.moorgate.identity.Htpasswd;
+import io.moorgate.identity.Users;
+import io.moorgate.store.Snapshot;
+import io.moorgate.text.TextFile;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Puts a snapshot together from the few parts that a login reads. */
+final class States {
+  private final Config config;
+  private Users users = new Users(List.of());
+  private CredentialKeys keys = CredentialKeys.NONE;
+  private Map<String, AccessToken> tokens = Map.of();
+
+  private States(Config config) {
+    this.config = config;
+  }
+
+  /** Starts from these lines of {@code moorgate.yaml}, which need name no host. */
+  static States of(String yaml) {
+    return new States(Config.parse(new TextFile(Config.FILE, "host: registry\n" + yaml)));
+  }
+
+  States withUsers(String htpasswd) {
+    users = new Users(new Htpasswd(new TextFile("htpasswd", htpasswd)).entries());
+    return this;
+  }
+
+  States with(CredentialKeys others) {
+    keys = others;
+    return this;
+  }
+
+  States with(AccessToken token) {
+    tokens = Map.of(token.digest(), token);
+    return this;
+  }
+
+  Snapshot snapshot() {
+    return new Snapshot(
+        config,
+        users,
+        Optional.empty(),
+        Optional.empty(),
+        keys,
+        List.of(),
+        tokens,
+        Optional.empty());
+  }
+}
