@@ -2,9 +2,11 @@ package io.moorgate.identity;
 
 import static io.moorgate.identity.CredentialKeys.NOTICE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import net.jqwik.api.ForAll;
@@ -97,6 +99,29 @@ class CredentialKeysTest {
     assertThat(keys.check(issue(other, NOW), NOW)).isEqualTo(FORGED);
   }
 
+  @ParameterizedTest
+  @CsvSource({"'', 32", "a_b, 32", "first, 31"})
+  void aKeyNeedsAPlainIdAnd32Bytes(String id, int bytes) {
+    String secret = Base64.getEncoder().encodeToString(new byte[bytes]);
+
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> new CredentialKeys.Key(id, secret, NOW, Optional.empty()));
+  }
+
+  @Test
+  void everyNewKeyHasASecretOfItsOwn() {
+    assertThat(CredentialKeys.create(NOW).rotated(NOW, OVERLAP).keys())
+        .extracting(CredentialKeys.Key::secret)
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void aRetiredKeyIssuesNothing() {
+    var retired = new CredentialKeys.Key("first", SECRET, NOW, Optional.of(NOW));
+
+    assertThat(new CredentialKeys(List.of(retired)).issue("shop", UID, NOW, LIFETIME)).isEmpty();
+  }
+
   @Test
   void withNoKeyNothingIsIssuedOrAccepted() {
     assertThat(CredentialKeys.NONE.issue("shop", UID, NOW, LIFETIME)).isEmpty();
@@ -153,7 +178,9 @@ class CredentialKeysTest {
 
   @Test
   void aMuchShorterOrLongerLifetimeRenewsItAtOnce() {
-    assertThat(keys.isFresh(credential, NOW, Duration.ofDays(1))).isFalse();
+    Duration threeQuarters = LIFETIME.multipliedBy(3).dividedBy(4);
+    assertThat(keys.isFresh(credential, NOW, threeQuarters.plusSeconds(1))).isTrue();
+    assertThat(keys.isFresh(credential, NOW, threeQuarters)).isFalse();
     assertThat(keys.isFresh(credential, NOW, Duration.ofDays(90))).isFalse();
   }
 

@@ -8,6 +8,7 @@ import io.moorgate.text.Failure;
 import io.moorgate.text.TextFile;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,6 +60,37 @@ class PasswordHashTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> PasswordHash.parse(start + "a".repeat(length)))
         .withMessageContaining("not between");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "$2y$04$, 53, bcrypt",
+    "$2y$14$, 53, bcrypt",
+    "$5$rounds=1000$salt$, 43, sha256-crypt",
+    "$6$rounds=1000000$salt$, 86, sha512-crypt"
+  })
+  void aCostAtEitherBoundIsTakenAndAHashPrintsOnlyItsScheme(
+      String start, int length, String scheme) {
+    var hash = PasswordHash.parse(start + "a".repeat(length));
+
+    assertThat(hash).hasToString(scheme);
+    assertThat(hash.scheme()).isEqualTo(scheme);
+  }
+
+  @Test
+  void aPasswordHasUpTo256BytesAndNoNul() {
+    Predicate<String> works = text -> PasswordHash.parse("{PLAIN}" + text).matches(text);
+
+    assertThat(works).accepts("ä".repeat(128)).rejects("ä".repeat(128) + "a", "\0a", "a\0");
+  }
+
+  @Test
+  void hashesAreEqualByTheirText() {
+    assertThat(PasswordHash.parse("{PLAIN}a"))
+        .isEqualTo(PasswordHash.parse("{PLAIN}a"))
+        .hasSameHashCodeAs(PasswordHash.parse("{PLAIN}a"))
+        .isNotEqualTo(PasswordHash.parse("{PLAIN}b"))
+        .doesNotHaveSameHashCodeAs(PasswordHash.parse("{PLAIN}b"));
   }
 
   @Test
