@@ -87,7 +87,7 @@ final class RootFolder {
       Files.setPosixFilePermissions(
           Files.createDirectories(path), permissions(entry.getMode() | 0700));
     } else if (entry.isSymbolicLink()) {
-      Files.createSymbolicLink(path, Path.of(entry.getLinkName()));
+      Files.createSymbolicLink(path, root.getFileSystem().getPath(entry.getLinkName()));
     } else if (entry.isLink()) {
       Path original = locate(entry.getLinkName());
       // Some systems follow a symlink when they make a hard link to it.

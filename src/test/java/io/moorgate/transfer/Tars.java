@@ -2,9 +2,11 @@ package io.moorgate.transfer;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 import org.apache.commons.compress.archivers.tar.TarConstants;
@@ -18,8 +20,12 @@ final class Tars {
    * link=>file}.
    */
   static Path of(Path work, String... entries) throws IOException {
-    Path file = Files.createTempFile(work, "archive", "");
-    try (var tar = new TarArchiveOutputStream(Files.newOutputStream(file))) {
+    return Files.write(Files.createTempFile(work, "archive", ""), bytes(List.of(entries)));
+  }
+
+  static byte[] bytes(List<String> entries) throws IOException {
+    var bytes = new ByteArrayOutputStream();
+    try (var tar = new TarArchiveOutputStream(bytes, "UTF-8")) {
       tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
       for (String text : entries) {
         String[] parts = text.split("->|=>|=", 2);
@@ -39,6 +45,6 @@ final class Tars {
         tar.closeArchiveEntry();
       }
     }
-    return file;
+    return bytes.toByteArray();
   }
 }
