@@ -1,9 +1,11 @@
 package io.moorgate.access;
 
 import io.moorgate.config.Config;
+import io.moorgate.config.Mirrors;
 import io.moorgate.identity.Login;
 import io.moorgate.keys.Tokens;
 import io.moorgate.oci.Action;
+import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Decision;
 import java.util.ArrayList;
@@ -22,14 +24,25 @@ import java.util.function.BiFunction;
 public record Grant(
     List<Scope> asked, List<Scope> granted, List<Scope> denied, List<String> rules, String reason) {
 
+  /**
+   * Starts a name that lets the gate, and no registry, pull what follows. Nobody may ask for it.
+   */
+  private static final String GATE_ONLY = "mirror:0/";
+
   /** Asks the policy about each action. */
   public static Grant of(Config config, Login.Accepted login, List<Scope> scopes) {
-    return of(
-        scopes,
-        (scope, action) -> decide(config, login, action, config.mirrors().canonical(scope.name())));
+    Mirrors mirrors = config.mirrors();
+    Grant grant =
+        of(
+            scopes,
+            (scope, action) -> decide(config, login, action, mirrors.canonical(scope.name())));
+    return couldMount(grant.granted) ? grant.withoutMountsFrom(mirrors) : grant;
   }
 
   private static Decision decide(Config config, Login.Accepted login, Action action, String name) {
+    if (name.startsWith(GATE_ONLY)) {
+      return new Decision(false, "names under " + GATE_ONLY + " are reserved");
+    }
     if (action != Action.PULL && config.mirrors().serving(name).isPresent()) {
       return new Decision(false, "a mirror can only be pulled from");
     }
@@ -43,12 +56,17 @@ public record Grant(
 
   /** Holds the scopes against what a registry token carries. */
   public static Grant of(Tokens.Claims token, List<Scope> scopes) {
+    boolean mount = couldMount(scopes);
     return of(
         scopes,
         (scope, action) ->
-            token.access().stream().anyMatch(held -> held.allows(action, scope))
+            carries(token, action, scope) || (!mount && carries(token, action, gateOnly(scope)))
                 ? new Decision(true, "its token")
                 : new Decision(false, "its token does not carry that"));
+  }
+
+  private static boolean carries(Tokens.Claims token, Action action, Scope scope) {
+    return token.access().stream().anyMatch(held -> held.allows(action, scope));
   }
 
   private static Grant of(List<Scope> scopes, BiFunction<Scope, Action, Decision> judge) {
@@ -77,6 +95,40 @@ public record Grant(
       }
     }
     return new Grant(scopes, granted, denied, List.copyOf(rules), reason);
+  }
+
+  private static boolean couldMount(List<Scope> scopes) {
+    return scopes.size() > 1
+        && scopes.stream().anyMatch(scope -> scope.actions().contains(Action.PUSH));
+  }
+
+  /**
+   * A registry looks for a mount's source among its own repositories, where one from before the
+   * mirror may have the same name. So a mirror's pull never stands beside a push. Some clients copy
+   * an image with one token, which therefore keeps that pull under a name for the gate alone.
+   */
+  private Grant withoutMountsFrom(Mirrors mirrors) {
+    List<Scope> kept = new ArrayList<>();
+    List<Scope> refused = new ArrayList<>(denied);
+    String why = reason;
+    for (Scope scope : granted) {
+      if (mirrors.serving(scope.name()).isEmpty()) {
+        kept.add(scope);
+        continue;
+      }
+      refused.add(scope);
+      why = "a layer cannot be mounted from a mirror";
+      Scope renamed = gateOnly(scope);
+      if (Repository.isValid(renamed.name())) {
+        kept.add(renamed);
+      }
+    }
+    return new Grant(asked, kept, refused, rules, why);
+  }
+
+  private static Scope gateOnly(Scope scope) {
+    return new Scope(
+        scope.type(), scope.resourceClass(), GATE_ONLY + scope.name(), scope.actions());
   }
 
   public boolean isComplete() {

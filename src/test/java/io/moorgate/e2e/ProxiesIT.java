@@ -45,6 +45,7 @@ class ProxiesIT {
       """
       host: localhost
       url: %s
+      trustedProxies: [127.0.0.1]
       groups: {dev: [writer], ops: [writer]}
       rules:
         - {subjects: [user:writer], actions: [pull, push], repositories: ["**"]}
@@ -167,6 +168,22 @@ class ProxiesIT {
         .isEqualTo("authentication required");
     assertThat(Http.raw(port, "GET /v2/secret/tags/list", READER))
         .contains("access denied: repository:secret:pull");
+  }
+
+  @Test
+  void theLogNamesTheClientAndNeitherTheProxyNorWhatTheClientClaims() {
+    String user = "nobody-" + port;
+    for (String path : List.of("/token", "/v2/")) {
+      Program.of("curl", "-sS", "--noproxy", "*", "--interface", "127.0.0.2", "-u", user + ":guess")
+          .with("-H", "X-Forwarded-For: 127.0.0.3", "http://127.0.0.1:" + port + path)
+          .succeeds();
+    }
+
+    String refusal = " refused \"" + user + "\" from 127.0.0.2:";
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(moorgate.daemon().log()).contains("realm" + refusal, "gate" + refusal));
   }
 
   @Test
