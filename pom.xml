@@ -690,5 +690,42 @@
         </plugins>
       </build>
     </profile>
+    <!-- Mutation testing, by hand: mvn -Pmutation test-compile pitest:mutationCoverage -->
+    <profile>
+      <id>mutation</id>
+      <properties>
+        <mutation.classes>io.moorgate.policy.*,io.moorgate.text.Glob*,io.moorgate.gate.*,io.moorgate.oci.Route*,io.moorgate.oci.Scope*,io.moorgate.realm.Realm*,io.moorgate.identity.*,io.moorgate.keys.Tokens*,io.moorgate.access.Grant*,io.moorgate.access.*Login*,io.moorgate.access.RemoteCheck*</mutation.classes>
+        <mutation.tests>io.moorgate.policy.*Test,io.moorgate.text.Glob*Test,io.moorgate.gate.*Test,io.moorgate.oci.Route*Test,io.moorgate.oci.Scope*Test,io.moorgate.realm.*Test,io.moorgate.identity.*Test,io.moorgate.keys.*Test,io.moorgate.access.*Test</mutation.tests>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-maven</artifactId>
+            <version>1.30.2</version>
+            <dependencies>
+              <dependency>
+                <groupId>org.pitest</groupId>
+                <artifactId>pitest-junit5-plugin</artifactId>
+                <version>1.2.3</version>
+              </dependency>
+            </dependencies>
+            <configuration>
+              <targetClasses>${mutation.classes}</targetClasses>
+              <targetTests>${mutation.tests}</targetTests>
+              <!-- Long properties, which would slow every surviving mutant down. -->
+              <excludedTestClasses>*.CachesChangeNoAnswerTest,*.OneDecisionTest</excludedTestClasses>
+              <!-- Its launcher hooks would build the application in every JVM. -->
+              <classpathDependencyExcludes>io.quarkus:quarkus-junit,io.quarkus:quarkus-junit-config</classpathDependencyExcludes>
+              <parseSurefireArgLine>false</parseSurefireArgLine>
+              <jvmArgs>-XX:TieredStopAtLevel=1,-XX:+UseSerialGC,-Xmx512m</jvmArgs>
+              <threads>1</threads>
+              <timeoutConstant>20000</timeoutConstant>
+              <outputFormats>HTML,XML</outputFormats>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>

@@ -17,7 +17,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Checks a ServiceAccount's token with the API server, which knows if its Pod still exists. */
-final class AccountLogin {
+final class AccountLogin implements AutoCloseable {
   /** The API server remembers a review for 10 s itself. */
   private static final Duration MEMORY = Duration.ofSeconds(10);
 
@@ -66,5 +66,10 @@ final class AccountLogin {
             new Identity.ServiceAccount(account.group(1), account.group(2), token.claims()),
             token.expires())
         : new Login.Refused("the token is not a ServiceAccount's");
+  }
+
+  @Override
+  public void close() {
+    reviews.close();
   }
 }

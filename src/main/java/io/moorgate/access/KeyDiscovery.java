@@ -28,7 +28,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /** One provider's keys, fetched when first needed and again at a bounded rate. */
-final class KeyDiscovery {
+final class KeyDiscovery implements AutoCloseable {
   private static final Logger LOG = Logger.getLogger(KeyDiscovery.class);
 
   /** A key that the provider withdraws is believed for at most this long, if it can be asked. */
@@ -140,5 +140,10 @@ final class KeyDiscovery {
       }
     }
     return body.toByteArray();
+  }
+
+  @Override
+  public void close() {
+    fetcher.shutdown();
   }
 }

@@ -63,21 +63,23 @@ final class LdapDirectory implements AutoCloseable {
       if (password.isPresent() && !binds(entry.getDN(), password.get())) {
         return new Login.Refused("the directory refuses the password");
       }
-      // The directory matches loosely, so the name is the entry's and not the one that was typed.
-      Set<String> names =
-          valuesOf(entry, users.nameAttribute())
-              .filter(SIGNS.asPredicate().negate())
-              .map(n -> n.toLowerCase(Locale.ROOT))
-              .collect(toSet());
-      if (names.size() != 1 || !names.stream().allMatch(Identity.User::isValidName)) {
-        return new Login.Refused(
-            "the directory entry has no single valid " + users.nameAttribute());
-      }
-      return new Login.Accepted(new Identity.User(names.iterator().next(), groupsOf(entry)));
+      Optional<String> name = nameOf(entry);
+      return name.isEmpty()
+          ? new Login.Refused("the directory entry has no single valid " + users.nameAttribute())
+          : new Login.Accepted(new Identity.User(name.get(), groupsOf(entry)));
     } catch (LDAPException e) {
       throw new Failure(
           settings.server() + ": " + e.getResultCode().getName() + ": " + Failure.explain(e), e);
     }
+  }
+
+  /** The directory matches loosely, so the name is the entry's and not the one that was typed. */
+  private Optional<String> nameOf(SearchResultEntry entry) {
+    List<String> values = valuesOf(entry, settings.users().nameAttribute()).toList();
+    Set<String> names = values.stream().map(n -> n.toLowerCase(Locale.ROOT)).collect(toSet());
+    return names.size() == 1 && values.stream().noneMatch(SIGNS.asPredicate())
+        ? names.stream().filter(Identity.User::isValidName).findFirst()
+        : Optional.empty();
   }
 
   private boolean binds(String dn, String password) throws LDAPException {

@@ -82,7 +82,7 @@ final class LdapLogin implements AutoCloseable {
   private synchronized LdapDirectory directory(Snapshot state, LdapSettings settings) {
     var wanted = new Setup(settings, BindPassword.of(settings, state.bindPassword()));
     if (directory == null || !wanted.equals(setup)) {
-      close();
+      disconnect();
       directory = new LdapDirectory(settings, wanted.bindPassword);
       setup = wanted;
     }
@@ -90,7 +90,12 @@ final class LdapLogin implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
+  public void close() {
+    checks.close();
+    disconnect();
+  }
+
+  private synchronized void disconnect() {
     if (directory != null) {
       directory.close();
       directory = null;

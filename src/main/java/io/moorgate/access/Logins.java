@@ -100,6 +100,8 @@ public final class Logins implements AutoCloseable {
 
   @Override
   public void close() {
+    accounts.ifPresent(AccountLogin::close);
+    oidc.close();
     ldap.close();
   }
 }

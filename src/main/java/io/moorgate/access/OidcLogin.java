@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** Checks a token from an OIDC provider. One provider's trouble is no other's. */
-final class OidcLogin {
+final class OidcLogin implements AutoCloseable {
   private static final int MAX_PROVIDERS = 1000;
 
   private final Clock clock;
@@ -72,5 +72,10 @@ final class OidcLogin {
     return provider.when().map(when -> when.holds(identity)).orElse(true)
         ? new Login.Accepted(identity, expires)
         : new Login.Refused("the `when` of the provider " + provider.name() + " does not hold");
+  }
+
+  @Override
+  public void close() {
+    discoveries.asMap().values().forEach(KeyDiscovery::close);
   }
 }

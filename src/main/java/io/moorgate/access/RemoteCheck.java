@@ -24,7 +24,7 @@ import java.util.function.Supplier;
  * Asks a back end about credentials, on threads of its own. A crowd with one credential asks once,
  * and a yes is remembered for a short time.
  */
-final class RemoteCheck {
+final class RemoteCheck implements AutoCloseable {
   private static final int THREADS = 8;
   private static final int MAX_WAITING = 256;
   private static final int MAX_REMEMBERED_BYTES = 8 << 20;
@@ -92,5 +92,10 @@ final class RemoteCheck {
             failure ->
                 new Login.Unavailable(
                     "cannot ask the " + backEnd + ": " + Clients.explain(failure)));
+  }
+
+  @Override
+  public void close() {
+    pool.shutdown();
   }
 }

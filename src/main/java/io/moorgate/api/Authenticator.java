@@ -26,5 +26,9 @@ public interface Authenticator {
    *
    * @param reason for the log; the client never sees it
    */
-  record Unavailable(String reason) implements Outcome {}
+  record Unavailable(String reason) implements Outcome {
+    public Unavailable {
+      requireNonNull(reason, "reason");
+    }
+  }
 }

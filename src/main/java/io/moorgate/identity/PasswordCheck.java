@@ -44,7 +44,13 @@ public final class PasswordCheck {
       return completedFuture(accepted(given));
     }
     Supplier<Boolean> verify =
-        () -> hash.matches(given.password()) && known.isPresent() && remember(key);
+        () -> {
+          boolean right = hash.matches(given.password());
+          if (right && known.isPresent()) {
+            remembered.put(key, true);
+          }
+          return right;
+        };
     return running
         .share(key, () -> hashing.supply(address, given.user(), verify))
         .handle(
@@ -63,11 +69,6 @@ public final class PasswordCheck {
   private static Htpasswd.Entry decoy(Users users, String name) {
     List<Htpasswd.Entry> entries = users.entries();
     return entries.get(Math.floorMod(Fingerprint.of(name).low(), entries.size()));
-  }
-
-  private boolean remember(Fingerprint key) {
-    remembered.put(key, true);
-    return true;
   }
 
   private static Login accepted(Credentials.Password given) {

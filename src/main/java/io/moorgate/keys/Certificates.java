@@ -43,7 +43,6 @@ public final class Certificates {
    * has left, or it is older than that whole lifetime, or was made by a clock that was ahead.
    */
   public static boolean isDue(X509Certificate certificate, Duration lifetime, Instant now) {
-
     return !isValidAt(certificate, now)
         || now.isAfter(end(certificate).minus(lifetime.dividedBy(3)))
         || now.isAfter(made(certificate).plus(lifetime));

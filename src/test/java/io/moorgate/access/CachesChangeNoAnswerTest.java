@@ -2,84 +2,162 @@ package io.moorgate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.moorgate.config.TokenSettings;
-import io.moorgate.identity.Credentials;
-import io.moorgate.identity.Htpasswd;
-import io.moorgate.identity.Login;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import io.moorgate.access.World.Caller;
+import io.moorgate.access.World.Kind;
+import io.moorgate.cluster.Namespaces;
+import io.moorgate.gate.Gate;
+import io.moorgate.gate.Proxy;
 import io.moorgate.identity.PasswordCheck;
-import io.moorgate.identity.PasswordHash;
-import io.moorgate.identity.Users;
-import io.moorgate.keys.Tokens;
+import io.moorgate.realm.Realm;
+import io.moorgate.store.Snapshot;
 import io.moorgate.testing.Doors;
+import io.moorgate.text.Json;
+import io.moorgate.web.Reply;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.Base64;
+import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Map;
-import net.jqwik.api.ForAll;
-import net.jqwik.api.Property;
-import net.jqwik.api.constraints.IntRange;
-import net.jqwik.api.constraints.Size;
-import org.mindrot.jbcrypt.BCrypt;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 
-/** Whatever has been asked and changed before, an answer is that of a check which is brand new. */
+/**
+ * After each change of a random history, every caller asks a service that has seen it all, and one
+ * that has just started and is asked nothing else. They must agree, except on a back end that
+ * changed more recently than the manual lets it be remembered.
+ *
+ * <p>{@code -Dhistory.seed} and {@code -Dhistory.rounds} give other and longer histories.
+ */
 class CachesChangeNoAnswerTest {
-  private static final List<String> NAMES = List.of("alice", "bob");
-  private static final List<String> PASSWORDS = List.of("one", "two", "three");
-  private static final List<PasswordHash> HASHES =
-      PASSWORDS.stream()
-          .map(password -> PasswordHash.parse(BCrypt.hashpw(password, BCrypt.gensalt(4))))
-          .toList();
+  private static final int ROUNDS = Integer.getInteger("history.rounds", 4);
 
-  @Property(seed = "1", tries = 40)
-  void aRememberedPasswordEndsWithItsHashOrItsUser(
-      @ForAll @Size(12) List<@IntRange(max = 7) Integer> edits) {
-    var remembering = new PasswordCheck(Runnable::run);
-    Map<String, Htpasswd.Entry> file = new HashMap<>();
-    for (int edit : edits) {
-      String edited = NAMES.get(edit % 2);
-      file.compute(
-          edited,
-          (name, old) ->
-              edit / 2 < HASHES.size()
-                  ? new Htpasswd.Entry(name, HASHES.get(edit / 2), "htpasswd", 1)
-                  : null);
-      var users = new Users(List.copyOf(file.values()));
-      for (String name : NAMES) {
-        for (String password : PASSWORDS) {
-          var given = new Credentials.Password(name, password);
-          boolean right =
-              file.containsKey(name)
-                  && file.get(name).hash().equals(HASHES.get(PASSWORDS.indexOf(password)));
-          assertThat(remembering.check(users, given, "address").join() instanceof Login.Accepted)
-              .isEqualTo(right);
+  private final Random random = new Random(Long.getLong("history.seed", 1));
+  @AutoClose private final World world = new World(random);
+  @AutoClose private final Logins remembering = logins(world.namespaces);
+  private final Audit audit = new Audit(new SimpleMeterRegistry(), event -> {}, world.clock);
+  private final List<String> history = new ArrayList<>();
+  private final Set<Kind> accepted = EnumSet.noneOf(Kind.class);
+  private final Set<Kind> refused = EnumSet.noneOf(Kind.class);
+
+  private record Question(Caller caller, boolean atRealm, String repository) {}
+
+  @Test
+  void aServiceThatRemembersAnswersAsOneThatHasJustStarted() {
+    var changes = new ArrayList<>(world.changes().entrySet());
+    for (int round = 0; round < ROUNDS; round++) {
+      Collections.shuffle(changes, random);
+      for (var change : changes) {
+        change.getValue().run();
+        everyoneAsksAfter(change.getKey());
+      }
+      letEachCredentialExpire();
+    }
+
+    assertThat(accepted).containsExactly(Kind.values());
+    assertThat(refused).containsExactly(Kind.values());
+  }
+
+  /** Its last second fills the caches. Then the clock goes back, which revives it. */
+  private void letEachCredentialExpire() {
+    Instant now = world.clock.instant();
+    for (Caller caller : List.copyOf(world.callers)) {
+      for (Instant end : caller.expires().stream().toList()) {
+        for (Instant then : List.of(end.minusSeconds(1), end)) {
+          setClock(then);
+          world.visit();
+          history.add("the clock is set to " + Duration.between(end, then) + " for " + caller);
+          compare(new Question(caller, false, "a"));
         }
       }
     }
+    setClock(now);
   }
 
-  @Property(seed = "1", tries = 15)
-  void aTokenIsJudgedAsByAVerifierThatNeverSawIt(
-      @ForAll @Size(10) List<@IntRange(max = 3) Integer> steps) {
-    var doors = new Doors(Doors.RULES);
-    List<String> issued = new ArrayList<>();
-    for (int step : steps) {
-      switch (step) {
-        case 0 -> doors.clock.advance(Duration.ofMinutes(2));
-        case 1 -> doors.clock.advance(Duration.ofMinutes(-2));
-        default ->
-            issued.add(
-                doors
-                    .bearer(Doors.basic(NAMES.get(step % 2)), "repository:apps/web:pull,push")
-                    .substring("Bearer ".length()));
+  private void setClock(Instant then) {
+    world.clock.advance(Duration.between(world.clock.instant(), then));
+  }
+
+  private void everyoneAsksAfter(String change) {
+    history.add(change);
+    world.visit();
+    boolean atRealm = random.nextBoolean();
+    String repository = random.nextBoolean() ? "a" : "b";
+    List<String> earned = new ArrayList<>();
+    for (Caller caller : world.callers) {
+      Reply reply =
+          compare(
+              new Question(caller, atRealm && caller.kind() != Kind.REGISTRY_TOKEN, repository));
+      tokenIn(reply).ifPresent(earned::add);
+    }
+    if (!earned.isEmpty()) {
+      String token = earned.get(random.nextInt(earned.size()));
+      Instant end = Instant.ofEpochSecond(part(token, 1).required("exp").asLong());
+      world.add(Kind.REGISTRY_TOKEN, "Bearer " + token, end);
+    }
+  }
+
+  private Reply compare(Question question) {
+    Reply reply = ask(world.state.get(), remembering, question);
+    Kind kind = question.caller.kind();
+    if (!world.mayLag(kind)) {
+      try (var unwatched = new Namespaces(world.apiServer.client, world.clock);
+          Logins fresh = logins(unwatched)) {
+        Reply expected = ask(Snapshot.check(world.store, world.clock), fresh, question);
+        assertThat(meaning(reply))
+            .as("%s after %s", question, history)
+            .isEqualTo(meaning(expected));
       }
-      Tokens remembering = doors.state().tokens().orElseThrow();
-      TokenSettings settings = doors.state().config().token();
-      for (String token : issued) {
-        var fresh = new Tokens(remembering.key(), settings.issuer(), settings.service());
-        assertThat(remembering.verify(token, doors.clock.instant()))
-            .isEqualTo(fresh.verify(token, doors.clock.instant()));
+      if (reply.status() == 200) {
+        accepted.add(kind);
+      } else if (reply.status() == 401) {
+        refused.add(kind);
       }
     }
+    return reply;
+  }
+
+  private Logins logins(Namespaces namespaces) {
+    return new Logins(new PasswordCheck(Runnable::run), Optional.of(namespaces), world.clock);
+  }
+
+  private Reply ask(Snapshot state, Logins logins, Question question) {
+    String authorization = question.caller.authorization();
+    if (question.atRealm) {
+      String target = "/token?scope=repository:" + question.repository + ":pull";
+      return new Realm(() -> state, logins, audit, world.clock)
+          .get(Doors.request("GET", target, authorization))
+          .join();
+    }
+    String target = "/auth/envoy/v2/" + question.repository + "/tags/list";
+    return new Gate(() -> state, logins, audit, world.clock)
+        .check(Proxy.ENVOY, Doors.request("GET", target, authorization))
+        .join();
+  }
+
+  /** All of a reply but a token's signature and its random ID. */
+  private static List<Object> meaning(Reply reply) {
+    Object content =
+        tokenIn(reply)
+            .<Object>map(token -> List.of(part(token, 0), part(token, 1).without("jti")))
+            .orElse(reply.body());
+    return List.of(reply.status(), reply.headers(), content);
+  }
+
+  private static Optional<String> tokenIn(Reply reply) {
+    return reply.body().isEmpty()
+        ? Optional.empty()
+        : Optional.ofNullable(Doors.json(reply).get("token")).map(JsonNode::asText);
+  }
+
+  private static ObjectNode part(String token, int index) {
+    return (ObjectNode) Json.parse(Base64.getUrlDecoder().decode(token.split("\\.", 3)[index]));
   }
 }

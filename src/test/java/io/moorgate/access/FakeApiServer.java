@@ -65,6 +65,8 @@ final class FakeApiServer implements AutoCloseable {
   private void answer(HttpExchange exchange) throws IOException {
     try (exchange) {
       requests.incrementAndGet();
+      // On a connection that is kept, this server's answers wait 40 ms for an acknowledgement.
+      exchange.getResponseHeaders().add("Connection", "close");
       JsonNode found = refusing ? null : find(exchange);
       if (found == null) {
         exchange.sendResponseHeaders(refusing ? 403 : 404, -1);

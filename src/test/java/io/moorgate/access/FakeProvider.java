@@ -88,6 +88,7 @@ final class FakeProvider implements AutoCloseable {
       ready.join();
       byte[] body = (path.equals("/keys") ? keySet() : document.toString()).getBytes(UTF_8);
       exchange.getResponseHeaders().add("Location", issuer() + "/moved");
+      exchange.getResponseHeaders().add("Connection", "close");
       exchange.sendResponseHeaders(status, body.length);
       exchange.getResponseBody().write(body);
     }

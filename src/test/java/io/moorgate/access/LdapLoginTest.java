@@ -2,48 +2,32 @@ package io.moorgate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.unboundid.ldap.listener.InMemoryDirectoryServer;
-import com.unboundid.ldap.listener.InMemoryDirectoryServerConfig;
-import com.unboundid.ldap.listener.InMemoryListenerConfig;
-import com.unboundid.ldap.sdk.Attribute;
-import com.unboundid.ldap.sdk.LDAPException;
 import io.moorgate.config.LdapSettings;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.Login;
 import io.moorgate.store.Snapshot;
 import io.moorgate.testing.TestClock;
-import java.net.InetAddress;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 class LdapLoginTest {
-  private static final String KIM = "cn=kim,dc=example";
   private static final Login ACCEPTED = new Login.Accepted(new Identity.User("kim"));
 
   private final TestClock clock = new TestClock();
   @AutoClose private final LdapLogin logins = new LdapLogin(clock);
-  @AutoClose private final InMemoryDirectoryServer server;
-  private final int port;
+  @AutoClose private final FakeDirectory server = new FakeDirectory();
 
-  LdapLoginTest() throws LDAPException {
-    var setup = new InMemoryDirectoryServerConfig("dc=example");
-    setup.setSchema(null);
-    setup.setListenerConfigs(
-        InMemoryListenerConfig.createLDAPConfig("ldap", InetAddress.getLoopbackAddress(), 0, null));
-    server = new InMemoryDirectoryServer(setup);
-    server.add("dc=example", new Attribute("dc", "example"));
-    add("kim", "Kim", "right");
-    server.startListening();
-    port = server.getListenPort();
+  LdapLoginTest() {
+    server.put("kim", "Kim", "right");
   }
 
   @Test
-  void aLoginIsRememberedForItsOwnNameAndPasswordUntilItsTimeIsUp() throws LDAPException {
+  void aLoginIsRememberedForItsOwnNameAndPasswordUntilItsTimeIsUp() {
     assertThat(login(state("1m"), "kim", "right")).isEqualTo(ACCEPTED);
-    server.delete(KIM);
+    server.delete("kim");
     clock.advance(Duration.ofSeconds(59));
 
     assertThat(login(state("1m"), "kim", "right")).isEqualTo(ACCEPTED);
@@ -54,21 +38,20 @@ class LdapLoginTest {
   }
 
   @Test
-  void changedSettingsForgetEveryLogin() throws LDAPException {
+  void changedSettingsForgetEveryLogin() {
     assertThat(login(state("1m"), "kim", "right")).isEqualTo(ACCEPTED);
-    server.delete(KIM);
+    server.delete("kim");
 
     assertThat(login(state("2m"), "kim", "right")).isInstanceOf(Login.Refused.class);
   }
 
   @Test
-  void connectionsLastUntilTheLoginsClose() {
+  void connectionsAreKeptUntilTheSettingsChange() {
     assertThat(login(state("0s"), "kim", "right")).isEqualTo(ACCEPTED);
-    server.shutDown(false);
+    server.stopListening();
     assertThat(login(state("0s"), "kim", "right")).isEqualTo(ACCEPTED);
 
-    logins.close();
-    assertThat(login(state("0s"), "kim", "right")).isInstanceOf(Login.Unavailable.class);
+    assertThat(login(state("1s"), "kim", "right")).isInstanceOf(Login.Unavailable.class);
   }
 
   @Test
@@ -84,17 +67,17 @@ class LdapLoginTest {
   }
 
   @Test
-  void aKelvinSignIsNotSomeoneElsesK() throws LDAPException {
-    add("other", "\u212Aim", "right");
+  void aKelvinSignIsNotSomeoneElsesK() {
+    server.put("other", "\u212Aim", "right");
 
     assertThat(login(state("1m"), "other", "right"))
         .isEqualTo(new Login.Refused("the directory entry has no single valid uid"));
   }
 
   @Test
-  void aPasswordHasUpTo1024CharactersAndNoNul() throws LDAPException {
+  void aPasswordHasUpTo1024CharactersAndNoNul() {
     String longest = "x".repeat(1024);
-    add("long", "kim", longest);
+    server.put("long", "kim", longest);
     assertThat(login(state("1m"), "long", longest)).isEqualTo(ACCEPTED);
 
     assertThat(List.of("", "\0", "a\0", longest + "x"))
@@ -103,25 +86,8 @@ class LdapLoginTest {
         .containsOnly(new Login.Refused("the name or the password is empty or malformed"));
   }
 
-  private void add(String typed, String name, String password) throws LDAPException {
-    server.add(
-        "cn=" + typed + ",dc=example",
-        new Attribute("cn", typed),
-        new Attribute("uid", name),
-        new Attribute("userPassword", password));
-  }
-
   private States state(String cache) {
-    return States.of(
-        """
-        ldap:
-          url: ldap://127.0.0.1:%d
-          startTls: false
-          users: {base: dc=example, filter: "(cn=${user})"}
-          timeout: 1m
-          cache: %s
-        """
-            .formatted(port, cache));
+    return States.of(server.settings("uid") + "  cache: " + cache);
   }
 
   private Login login(States states, String user, String password) {

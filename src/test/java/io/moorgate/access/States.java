@@ -16,7 +16,6 @@ final class States {
   private final Config config;
   private Users users = new Users(List.of());
   private CredentialKeys keys = CredentialKeys.NONE;
-  private Map<String, AccessToken> tokens = Map.of();
 
   private States(Config config) {
     this.config = config;
@@ -37,11 +36,6 @@ final class States {
     return this;
   }
 
-  States with(AccessToken token) {
-    tokens = Map.of(token.digest(), token);
-    return this;
-  }
-
   Snapshot snapshot() {
     return new Snapshot(
         config,
@@ -50,7 +44,7 @@ final class States {
         Optional.empty(),
         keys,
         List.of(),
-        tokens,
+        Map.of(),
         Optional.empty());
   }
 }
