@@ -66,19 +66,22 @@ public final class Admission {
   }
 
   private CompletableFuture<Reply> answer(
-      byte[] body, BiFunction<Review, Config, CompletableFuture<Reply>> step) {
+      byte[] body, BiFunction<Review, List<PodImage>, CompletableFuture<Reply>> step) {
     Review review;
+    List<PodImage> images;
     try {
       review = Review.parse(body);
+      images = PodImage.newIn(review);
     } catch (IllegalArgumentException e) {
       LOG.infof("admission refused a malformed request: %s", e.getMessage());
       return completedFuture(counted(Outcome.MALFORMED, Reply.error(400, Failure.explain(e))));
     }
-    return step.apply(review, states.get().config());
+    return step.apply(review, images);
   }
 
-  private CompletableFuture<Reply> mutate(Review review, Config config) {
-    var plan = new ImageRewrite(config, injection::isHealthy).plan(PodImage.newIn(review));
+  private CompletableFuture<Reply> mutate(Review review, List<PodImage> images) {
+    Config config = states.get().config();
+    var plan = new ImageRewrite(config, injection::isHealthy).plan(images);
     CompletableFuture<Boolean> rewrites =
         plan.isEmpty() || review.isMirrorPod() || review.namespace().equals(SYSTEM)
             ? completedFuture(false)
@@ -132,8 +135,9 @@ public final class Admission {
     return added;
   }
 
-  private CompletableFuture<Reply> validate(Review review, Config config) {
-    List<String> complaints = new ImageRules(config).complaints(PodImage.newIn(review));
+  private CompletableFuture<Reply> validate(Review review, List<PodImage> images) {
+    Config config = states.get().config();
+    List<String> complaints = new ImageRules(config).complaints(images);
     String namespace = review.namespace();
     CompletableFuture<Boolean> restricted =
         complaints.isEmpty() || namespace.equals(SYSTEM)

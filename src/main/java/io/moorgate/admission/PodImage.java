@@ -16,7 +16,13 @@ import java.util.Optional;
  * @param before what an update replaces
  */
 record PodImage(String owner, String path, String image, Optional<String> before) {
-  /** The images that a review of a Pod brings in: all at creation, and later those that change. */
+  private static final int MAX_PER_POD = 1000;
+
+  /**
+   * The images that a review of a Pod brings in: all at creation, and later those that change.
+   *
+   * @throws IllegalArgumentException if the Pod names more than any real one does
+   */
   static List<PodImage> newIn(Review review) {
     if (!review.isAbout("Pod") || !(review.is("CREATE") || review.is("UPDATE"))) {
       return List.of();
@@ -39,6 +45,10 @@ record PodImage(String owner, String path, String image, Optional<String> before
       for (int i = 0; items.isArray() && i < items.size(); i++) {
         JsonNode image = items.get(i).at(field);
         if (image.isTextual()) {
+          if (images.size() == MAX_PER_POD) {
+            throw new IllegalArgumentException(
+                "the Pod names more than " + MAX_PER_POD + " images");
+          }
           String owner = (volumes ? "volume:" : "") + items.get(i).path("name").asText();
           images.add(
               new PodImage(

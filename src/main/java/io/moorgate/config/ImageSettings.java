@@ -33,6 +33,7 @@ public record ImageSettings(boolean rewrite, boolean defaultRegistry, List<Glob>
 
   /** Images are matched by their full names, so a pattern has to be written as one. */
   private static Glob parseGlob(String text) {
+    Glob glob = Glob.parsePlain(text);
     String first = text.split("/", 2)[0];
     if (!first.contains("**")
         && !(text.contains("/") && first.matches("localhost|[^A-Z]*[.:*][^A-Z]*"))) {
@@ -40,7 +41,7 @@ public record ImageSettings(boolean rewrite, boolean defaultRegistry, List<Glob>
           Quote.of(text)
               + " can match no image: start with a host in lower case, as in docker.io/library/*");
     }
-    return Glob.parsePlain(text);
+    return glob;
   }
 
   public static boolean optsIn(Map<String, String> labels) {

@@ -8,6 +8,7 @@ import io.moorgate.oci.Host;
 import io.moorgate.policy.Condition;
 import io.moorgate.text.TextFile;
 import java.net.URI;
+import java.net.URISyntaxException;
 import java.security.cert.X509Certificate;
 import java.util.HashMap;
 import java.util.List;
@@ -95,17 +96,18 @@ public record OidcProvider(
 
   /** Parses an address that keys may be fetched from. */
   public static URI secureUrl(String text) {
-    URI url = URI.create(text);
-    boolean local =
-        url.getHost() != null
-            && "http".equals(url.getScheme())
-            && Host.parse(url.getHost()).isLoopback();
-    if (url.getHost() == null
-        || url.getUserInfo() != null
-        || !("https".equals(url.getScheme()) || local)) {
-      throw new IllegalArgumentException(
-          "keys are fetched only from an https:// address with no login in it");
+    try {
+      var url = new URI(text);
+      if (url.getHost() != null
+          && url.getUserInfo() == null
+          && ("https".equals(url.getScheme())
+              || ("http".equals(url.getScheme()) && Host.parse(url.getHost()).isLoopback()))) {
+        return url;
+      }
+    } catch (URISyntaxException e) {
+      // Its message repeats the address, which may hold a password.
     }
-    return url;
+    throw new IllegalArgumentException(
+        "keys are fetched only from an https:// address with no login in it");
   }
 }

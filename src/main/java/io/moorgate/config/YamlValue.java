@@ -19,21 +19,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.yaml.snakeyaml.LoaderOptions;
-import org.yaml.snakeyaml.composer.Composer;
-import org.yaml.snakeyaml.error.Mark;
-import org.yaml.snakeyaml.error.MarkedYAMLException;
-import org.yaml.snakeyaml.error.YAMLException;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
 import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
-import org.yaml.snakeyaml.parser.ParserImpl;
-import org.yaml.snakeyaml.reader.ReaderException;
-import org.yaml.snakeyaml.reader.StreamReader;
-import org.yaml.snakeyaml.resolver.Resolver;
 
 /**
  * A place in a YAML file, which may hold nothing. Reading it as the wrong thing records a fault and
@@ -41,36 +32,51 @@ import org.yaml.snakeyaml.resolver.Resolver;
  * {@code 007} is just that.
  */
 public final class YamlValue {
-  private static final int MAX_DEPTH = 20;
-  private static final int MAX_ALIASES = 1000;
   private static final int MAX_VALUES = 500_000;
-  private static final int MAX_FAULTS = 1000;
+  private static final int MAX_CHARACTERS = 2 * TextFile.MAX_BYTES;
 
-  /** What all the values of one file share. */
+  /** What all the values of one file share. An alias counts as often as it is read. */
   private static final class Reading {
     final String file;
     final Set<Fault> faults = new LinkedHashSet<>();
     int values;
+    int characters;
 
     Reading(String file) {
       this.file = file;
     }
   }
 
+  /** The way to a value, such as {@code rules[2].when}. It is spelled out only for a message. */
+  private record Trail(@Nullable Trail parent, String step, boolean isIndex) {
+    static final Trail ROOT = new Trail(null, "", false);
+
+    @Override
+    public String toString() {
+      String start = parent == null ? "" : parent.toString();
+      return isIndex
+          ? start + "[" + step + "]"
+          : (start.isEmpty() ? "" : start + ".") + Quote.line(step);
+    }
+  }
+
   private final Reading reading;
-  private final String path;
+  private final Trail trail;
   private final int line;
   private final @Nullable Node node;
 
-  private YamlValue(Reading reading, String path, int line, @Nullable Node node) {
+  private YamlValue(Reading reading, Trail trail, int line, @Nullable Node node) {
     this.reading = reading;
-    this.path = path;
+    this.trail = trail;
     this.line = line;
     this.node = node;
     if (++reading.values > MAX_VALUES) {
-      throw new InvalidFile(
-          reading.file, line, "more than " + MAX_VALUES + " values, with aliases written out");
+      throw tooMany(MAX_VALUES + " values");
     }
+  }
+
+  private InvalidFile tooMany(String what) {
+    return new InvalidFile(reading.file, line, "more than " + what + ", with aliases written out");
   }
 
   /**
@@ -80,52 +86,14 @@ public final class YamlValue {
    */
   public static <T> T read(TextFile file, Function<YamlValue, T> reader) {
     var reading = new Reading(file.name());
-    T result = reader.apply(new YamlValue(reading, "", 1, compose(file)));
+    T result = reader.apply(new YamlValue(reading, Trail.ROOT, 1, YamlSyntax.parse(file)));
     InvalidFile.throwIfAny(
         reading.faults.stream().sorted(Comparator.comparingInt(Fault::line)).toList());
     return result;
   }
 
-  private static @Nullable Node compose(TextFile file) {
-    var options = new LoaderOptions();
-    options.setNestingDepthLimit(MAX_DEPTH);
-    options.setMaxAliasesForCollections(MAX_ALIASES);
-    options.setCodePointLimit(TextFile.MAX_BYTES);
-    var stream = new StreamReader(file.text());
-    try {
-      return new Composer(new ParserImpl(stream, options), new Resolver(), options).getSingleNode();
-    } catch (MarkedYAMLException e) {
-      Mark mark = e.getProblemMark();
-      String context = e.getContext() == null ? "" : e.getContext() + ", ";
-      String hint =
-          context.contains("alias")
-              ? "; put a pattern that starts with * in quotes"
-              : noBreakSpaceHint(file);
-      throw new InvalidFile(
-          file.name(), mark.getLine() + 1, Quote.line(context + e.getProblem().strip()) + hint);
-    } catch (ReaderException e) {
-      throw new InvalidFile(
-          file.name(),
-          file.lineAt(file.text().indexOf(e.getCodePoint())),
-          "YAML does not allow the character U+%04X".formatted(e.getCodePoint()));
-    } catch (YAMLException | IllegalArgumentException e) {
-      // An escape too large for an int comes out of the scanner as a NumberFormatException.
-      throw new InvalidFile(file.name(), stream.getLine() + 1, Failure.explain(e));
-    }
-  }
-
-  /** Text pasted from a web page has them, and the parser stumbles only on a later line. */
-  private static String noBreakSpaceHint(TextFile file) {
-    int at = file.text().indexOf('\u00A0');
-    return at < 0
-        ? ""
-        : "; line "
-            + file.lineAt(at)
-            + " has a no-break space, which YAML does not take for a space";
-  }
-
   /** Whether the key is written, even with nothing after it. */
-  public boolean isWritten() {
+  boolean isWritten() {
     return node != null;
   }
 
@@ -139,13 +107,14 @@ public final class YamlValue {
 
   /** For example {@code rules[2] (moorgate.yaml:14)}. */
   public String origin() {
-    return path + " (" + reading.file + ":" + line + ")";
+    return trail + " (" + reading.file + ":" + line + ")";
   }
 
   public void fault(String cause) {
-    if (reading.faults.size() < MAX_FAULTS) {
+    if (reading.faults.size() < Fault.MAX_PER_FILE) {
+      String place = trail.toString();
       reading.faults.add(
-          new Fault(reading.file, line, path.isEmpty() ? cause : Quote.line(path) + ": " + cause));
+          new Fault(reading.file, line, place.isEmpty() ? cause : place + ": " + cause));
     }
   }
 
@@ -157,8 +126,8 @@ public final class YamlValue {
     return this;
   }
 
-  /** The scalar, by a parser that refuses with an {@link IllegalArgumentException}. */
-  public <T> Optional<T> as(Function<String, T> parser) {
+  /** The scalar, exactly as it is written. */
+  public Optional<String> verbatim() {
     if (isEmpty()) {
       return Optional.empty();
     }
@@ -166,13 +135,18 @@ public final class YamlValue {
       fault("expected one value, not a " + (node instanceof MappingNode ? "mapping" : "list"));
       return Optional.empty();
     }
-    // YAML takes `!legacy` for a tag on empty text, and an empty selector selects everything.
-    if (!scalar.getTag().startsWith(Tag.PREFIX)) {
-      fault("put text that starts with ! in quotes");
-      return Optional.empty();
+    reading.characters += scalar.getValue().length();
+    if (reading.characters > MAX_CHARACTERS) {
+      throw tooMany(MAX_CHARACTERS + " characters");
     }
+    return Optional.of(scalar.getValue());
+  }
+
+  /** The stripped scalar, by a parser that refuses with an {@link IllegalArgumentException}. */
+  <T> Optional<T> as(Function<String, T> parser) {
+    Optional<String> text = verbatim().map(String::strip);
     try {
-      return Optional.of(parser.apply(scalar.getValue().strip()));
+      return text.map(parser);
     } catch (IllegalArgumentException | Failure e) {
       fault(Failure.explain(e));
       return Optional.empty();
@@ -183,7 +157,7 @@ public final class YamlValue {
     return as(Function.identity());
   }
 
-  public boolean flag(boolean otherwise) {
+  boolean flag(boolean otherwise) {
     return as(text ->
             switch (text.toLowerCase(Locale.ROOT)) {
               case "true", "yes", "on" -> true;
@@ -194,7 +168,7 @@ public final class YamlValue {
         .orElse(otherwise);
   }
 
-  public <E extends Enum<E>> E choice(E otherwise) {
+  <E extends Enum<E>> E choice(E otherwise) {
     Map<String, E> choices = new LinkedHashMap<>();
     for (E choice : otherwise.getDeclaringClass().getEnumConstants()) {
       choices.put(choice.name().toLowerCase(Locale.ROOT), choice);
@@ -208,7 +182,7 @@ public final class YamlValue {
         .orElse(otherwise);
   }
 
-  public Duration duration(Duration otherwise, Duration min, Duration max) {
+  Duration duration(Duration otherwise, Duration min, Duration max) {
     return as(text -> Durations.parse(text, min, max)).orElse(otherwise);
   }
 
@@ -230,17 +204,26 @@ public final class YamlValue {
     }
     List<YamlValue> items = new ArrayList<>();
     for (Node item : list.getValue()) {
-      items.add(new YamlValue(reading, path + "[" + items.size() + "]", lineOf(item), item));
+      var place = new Trail(trail, Integer.toString(items.size()), true);
+      items.add(new YamlValue(reading, place, lineOf(item), item));
     }
     return items;
   }
 
-  public <T> List<T> listOf(Function<String, T> parser) {
+  <T> List<T> listOf(Function<String, T> parser) {
     return items().stream().flatMap(item -> item.required().as(parser).stream()).toList();
   }
 
   /** The entries of a mapping whose keys the user chooses. */
   public Map<String, YamlValue> entries() {
+    return entries(0);
+  }
+
+  private Map<String, YamlValue> entries(int merges) {
+    if (merges > YamlSyntax.MAX_DEPTH) {
+      throw new InvalidFile(
+          reading.file, line, "merge keys nest deeper than " + YamlSyntax.MAX_DEPTH);
+    }
     Map<String, YamlValue> entries = new LinkedHashMap<>();
     if (!(node instanceof MappingNode mapping)) {
       if (!isEmpty()) {
@@ -252,7 +235,7 @@ public final class YamlValue {
     for (NodeTuple entry : mapping.getValue()) {
       Node keyNode = entry.getKeyNode();
       if (!(keyNode instanceof ScalarNode key)) {
-        new YamlValue(reading, path, lineOf(keyNode), keyNode).fault("a key must be plain text");
+        new YamlValue(reading, trail, lineOf(keyNode), keyNode).fault("a key must be plain text");
         continue;
       }
       var value = child(key.getValue(), lineOf(key), entry.getValueNode());
@@ -262,15 +245,8 @@ public final class YamlValue {
         value.fault("is written twice");
       }
     }
-    merged.forEach(source -> source.mergeInto(entries));
+    merged.forEach(source -> source.entries(merges + 1).forEach(entries::putIfAbsent));
     return entries;
-  }
-
-  private void mergeInto(Map<String, YamlValue> entries) {
-    if (path.split("<<", -1).length > MAX_DEPTH) {
-      throw new InvalidFile(reading.file, line, "merge keys nest deeper than " + MAX_DEPTH);
-    }
-    entries().forEach(entries::putIfAbsent);
   }
 
   /** The fields of a mapping that may have these keys and no others. */
@@ -280,7 +256,7 @@ public final class YamlValue {
     entries.forEach(
         (key, value) -> {
           if (!keys.contains(key)) {
-            new YamlValue(reading, path, value.line, value.node)
+            new YamlValue(reading, trail, value.line, value.node)
                 .fault(Spelling.unknown("key", key, keys));
           }
         });
@@ -294,7 +270,7 @@ public final class YamlValue {
   }
 
   private YamlValue child(String key, int at, @Nullable Node value) {
-    return new YamlValue(reading, path.isEmpty() ? key : path + "." + key, at, value);
+    return new YamlValue(reading, new Trail(trail, key, false), at, value);
   }
 
   private static int lineOf(Node node) {

@@ -8,10 +8,12 @@ import io.moorgate.text.InvalidFile;
 import io.moorgate.text.Quote;
 import io.moorgate.text.TextFile;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** An htpasswd file. It can be edited while it has faults, since that is how they are mended. */
@@ -45,16 +47,10 @@ public final class Htpasswd {
     }
   }
 
-  private final String name;
-  private final List<String> lines;
+  private final TextFile file;
 
   public Htpasswd(TextFile file) {
-    this(file.name(), file.text().lines().toList());
-  }
-
-  private Htpasswd(String name, List<String> lines) {
-    this.name = name;
-    this.lines = lines;
+    this.file = file;
   }
 
   /**
@@ -65,12 +61,13 @@ public final class Htpasswd {
   public List<Entry> entries() {
     Map<String, Entry> entries = new LinkedHashMap<>();
     List<Fault> faults = new ArrayList<>();
-    for (int i = 0; i < lines.size(); i++) {
-      int number = i + 1;
+    Iterator<String> lines = lines().iterator();
+    for (int i = 1; lines.hasNext() && faults.size() < Fault.MAX_PER_FILE; i++) {
+      int number = i;
       try {
-        Line.parse(lines.get(i)).ifPresent(line -> add(entry(line, number), entries));
+        Line.parse(lines.next()).ifPresent(line -> add(entry(line, number), entries));
       } catch (IllegalArgumentException e) {
-        faults.add(new Fault(name, number, Failure.explain(e)));
+        faults.add(new Fault(file.name(), number, Failure.explain(e)));
       }
     }
     InvalidFile.throwIfAny(faults);
@@ -84,7 +81,7 @@ public final class Htpasswd {
     }
     String user = new Identity.User(line.user).name();
     try {
-      return new Entry(user, PasswordHash.parse(line.hash), name, number);
+      return new Entry(user, PasswordHash.parse(line.hash), file.name(), number);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(
           "user %s has %s; run `moorgate user passwd %s`"
@@ -102,14 +99,14 @@ public final class Htpasswd {
   }
 
   public boolean has(String user) {
-    return lines.stream().anyMatch(line -> defines(line, user));
+    return lines().anyMatch(line -> defines(line, user));
   }
 
   /** Sets these users' hashes: in place, with any third field, or else on new lines at the end. */
   public Htpasswd with(Map<String, PasswordHash> hashes) {
     Map<String, PasswordHash> left = new LinkedHashMap<>(hashes);
     List<String> edited = new ArrayList<>();
-    for (String line : lines) {
+    for (String line : lines().toList()) {
       String user = userOf(line);
       PasswordHash hash = left.remove(user);
       if (hash != null) {
@@ -120,15 +117,27 @@ public final class Htpasswd {
       }
     }
     left.forEach((user, hash) -> edited.add(user + ":" + hash.text()));
-    return new Htpasswd(name, edited);
+    return withLines(edited.stream());
   }
 
   public Htpasswd without(String user) {
-    return new Htpasswd(name, lines.stream().filter(line -> !defines(line, user)).toList());
+    return withLines(lines().filter(line -> !defines(line, user)));
   }
 
   public String text() {
-    return lines.stream().map(line -> line + "\n").collect(joining());
+    return join(lines());
+  }
+
+  private Stream<String> lines() {
+    return file.text().lines();
+  }
+
+  private Htpasswd withLines(Stream<String> lines) {
+    return new Htpasswd(new TextFile(file.name(), join(lines)));
+  }
+
+  private static String join(Stream<String> lines) {
+    return lines.map(line -> line + "\n").collect(joining());
   }
 
   private static boolean defines(String line, String user) {

@@ -23,12 +23,7 @@ record AclEntry(
     Set<Action> actions,
     List<String> obstacles) {
 
-  /**
-   * Reads an entry.
-   *
-   * @param padded the values that the file writes with white space around them
-   */
-  static AclEntry read(YamlValue entry, Optional<String> service, Set<String> padded) {
+  static AclEntry read(YamlValue entry, Optional<String> service) {
     var fields = entry.fields("match", "actions", "comment");
     Map<String, AclPattern> patterns = new HashMap<>();
     List<String> obstacles = new ArrayList<>();
@@ -39,7 +34,7 @@ record AclEntry(
         .forEach(
             (key, value) -> {
               try {
-                pattern(key, value, padded).ifPresent(pattern -> patterns.put(key, pattern));
+                pattern(key, value).ifPresent(pattern -> patterns.put(key, pattern));
               } catch (IllegalArgumentException e) {
                 obstacles.add(Quote.of(key) + " " + e.getMessage());
               }
@@ -54,18 +49,16 @@ record AclEntry(
         Optional.ofNullable(patterns.get("type")),
         Optional.ofNullable(patterns.get("name")),
         wanted == null || service.map(wanted::matches).orElse(true),
-        actions(fields.get("actions"), padded),
+        actions(fields.get("actions")),
         obstacles);
   }
 
-  private static Optional<AclPattern> pattern(String key, YamlValue value, Set<String> padded) {
+  private static Optional<AclPattern> pattern(String key, YamlValue value) {
     if (!Set.of("account", "type", "name", "service").contains(key)) {
       throw new IllegalArgumentException("has no counterpart in a rule");
     }
-    Optional<AclPattern> pattern = value.text().map(AclPattern::parse);
-    if (pattern.filter(p -> padded.contains(p.text())).isPresent()) {
-      throw new IllegalArgumentException("may have white space around it");
-    }
+    // To docker_auth "admin " is not "admin".
+    Optional<AclPattern> pattern = value.verbatim().map(AclPattern::parse);
     if (!key.equals("name") && pattern.filter(AclPattern::hasAccount).isPresent()) {
       throw new IllegalArgumentException("has a variable, which is carried only in \"name\"");
     }
@@ -73,11 +66,9 @@ record AclEntry(
   }
 
   /** A star stands for everything only when it is alone. It is also the catalog's one action. */
-  private static Set<Action> actions(YamlValue list, Set<String> padded) {
-    List<String> words = list.listOf(word -> word);
-    if (words.stream().anyMatch(padded::contains)) {
-      list.fault("remove the white space around the action");
-    }
+  private static Set<Action> actions(YamlValue list) {
+    List<String> words =
+        list.items().stream().flatMap(word -> word.required().verbatim().stream()).toList();
     Set<Action> actions = Action.onRegistry();
     if (!words.equals(List.of("*"))) {
       actions.removeIf(a -> !words.contains(a == Action.CATALOG ? "*" : a.toString()));

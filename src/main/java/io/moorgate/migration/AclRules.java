@@ -3,6 +3,8 @@ package io.moorgate.migration;
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Condition;
+import io.moorgate.policy.Subject;
+import io.moorgate.text.Failure;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -57,7 +59,7 @@ final class AclRules {
         Callers.of(entry.account(), strangers)
             .ifPresent(callers -> rules.addAll(rulesFor(entry, callers, earlier)));
       } catch (IllegalArgumentException e) {
-        omissions.add(entry.origin() + ": its condition cannot be written: " + e.getMessage());
+        omissions.add(entry.origin() + ": it cannot be written as a rule: " + Failure.explain(e));
       }
     }
     return rules;
@@ -85,7 +87,11 @@ final class AclRules {
         }
       }
     }
-    actions.keySet().forEach(reach -> Condition.inRule(reach.when, ""));
+    // A rule that the config would refuse is an omission, and does not fail the whole import.
+    for (Reach reach : actions.keySet()) {
+      Subject.parse(reach.subject);
+      Condition.inRule(reach.when, "");
+    }
     return actions.entrySet().stream().map(e -> e.getKey().toYaml(e.getValue())).toList();
   }
 

@@ -3,15 +3,12 @@ package io.moorgate.migration;
 import io.moorgate.config.YamlValue;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.PasswordHash;
+import io.moorgate.keys.Tokens;
 import io.moorgate.oci.Host;
 import io.moorgate.text.Durations;
-import io.moorgate.text.Quote;
 import io.moorgate.text.TextFile;
-import java.io.StringReader;
 import java.net.URI;
-import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,7 +17,6 @@ import java.util.Set;
 import java.util.stream.Stream;
 import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.Yaml;
-import org.yaml.snakeyaml.events.ScalarEvent;
 
 /**
  * What a config file of cesanta/docker_auth comes to.
@@ -46,16 +42,16 @@ public record DockerAuth(
    * @throws InvalidFile with every fault
    */
   public static DockerAuth convert(TextFile file, Registry registry) {
-    return YamlValue.read(file, root -> read(root, registry, padded(file)));
+    return YamlValue.read(file, root -> read(root, registry));
   }
 
-  private static DockerAuth read(YamlValue root, Registry registry, Set<String> padded) {
+  private static DockerAuth read(YamlValue root, Registry registry) {
     Map<String, YamlValue> sections = root.entries();
     List<String> omissions = new ArrayList<>();
     sections.forEach(
         (name, section) -> {
           if (!Set.of("server", "token", "users", "acl").contains(name)) {
-            omissions.add(Quote.line(section.origin()) + ": only `users` and `acl` are read");
+            omissions.add(section.origin() + ": only `users` and `acl` are read");
           }
         });
     Map<String, YamlValue> token = entries(sections, "token");
@@ -64,14 +60,17 @@ public record DockerAuth(
     List<AclEntry> acl =
         Stream.ofNullable(sections.get("acl"))
             .flatMap(list -> list.items().stream())
-            .map(entry -> AclEntry.read(entry, registry.service, padded))
+            .map(entry -> AclEntry.read(entry, registry.service))
             .toList();
 
     Map<String, Object> settings = new LinkedHashMap<>();
     text(token, "issuer")
+        .filter(Tokens::isValidName)
         .ifPresentOrElse(
             issuer -> settings.put("issuer", issuer),
-            () -> root.fault("token.issuer is required; is this a config of docker_auth?"));
+            () ->
+                root.fault(
+                    "token.issuer is required, in plain ASCII; is this a config of docker_auth?"));
     registry.service.ifPresent(service -> settings.put("service", service));
     lifetime(token, omissions).ifPresent(lifetime -> settings.put("lifetime", lifetime));
 
@@ -106,7 +105,7 @@ public record DockerAuth(
                 name,
                 Bcrypt.parse(hash.orElseThrow(() -> new IllegalArgumentException("no password"))));
           } catch (IllegalArgumentException e) {
-            omissions.add(Quote.line(account.origin()) + ": the user has " + e.getMessage());
+            omissions.add(account.origin() + ": the user has " + e.getMessage());
           }
         });
     return users;
@@ -122,7 +121,7 @@ public record DockerAuth(
     Optional<String> seconds = text(token, "expiration");
     try {
       return seconds
-          .map(text -> Durations.parse(text + "s", Duration.ofMinutes(1), Duration.ofDays(1)))
+          .map(text -> Durations.parse(text + "s", Tokens.MIN_LIFETIME, Tokens.MAX_LIFETIME))
           .map(Durations::format);
     } catch (IllegalArgumentException e) {
       omissions.add("token.expiration: " + e.getMessage());
@@ -135,21 +134,10 @@ public record DockerAuth(
         .flatMap(key -> text(section, "certificate").map(chain -> new KeyFiles(key, chain)));
   }
 
-  /** {@link YamlValue} strips values, but to docker_auth "admin " is not "admin". */
-  private static Set<String> padded(TextFile file) {
-    Set<String> padded = new HashSet<>();
-    for (var event : new Yaml().parse(new StringReader(file.text()))) {
-      if (event instanceof ScalarEvent scalar
-          && !scalar.getValue().equals(scalar.getValue().strip())) {
-        padded.add(scalar.getValue().strip());
-      }
-    }
-    return padded;
-  }
-
   private static String dump(Map<String, Object> config) {
     var options = new DumperOptions();
     options.setSplitLines(false);
+    options.setNonPrintableStyle(DumperOptions.NonPrintableStyle.ESCAPE);
     return new Yaml(options).dump(config);
   }
 

@@ -33,15 +33,21 @@ public final class UsersJson {
    * @throws InvalidFile with every fault
    */
   public static Map<String, PasswordHash> read(TextFile file) {
+    JsonNode users = Json.parse(file);
+    if (!users.isObject()) {
+      throw new InvalidFile(file.name(), 1, "expected an object with a key for each user");
+    }
     Map<String, PasswordHash> hashes = new LinkedHashMap<>();
     List<Fault> faults = new ArrayList<>();
-    for (Map.Entry<String, JsonNode> user : Json.parse(file).properties()) {
+    for (Map.Entry<String, JsonNode> user : users.properties()) {
       String name = user.getKey();
       try {
         hashes.put(new Identity.User(name).name(), hashOf(name, user.getValue()));
       } catch (IllegalArgumentException e) {
-        int at = Math.max(0, file.text().indexOf(new TextNode(name).toString()));
-        faults.add(new Fault(file.name(), file.lineAt(at), Failure.explain(e)));
+        if (faults.size() < Fault.MAX_PER_FILE) {
+          int at = Math.max(0, file.text().indexOf(new TextNode(name).toString()));
+          faults.add(new Fault(file.name(), file.lineAt(at), Failure.explain(e)));
+        }
       }
     }
     InvalidFile.throwIfAny(faults);

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,16 +38,16 @@ public final class Form {
   }
 
   private static String decode(String text) {
-    try {
-      // URLDecoder takes a sign for a digit, where Go's decoder drops the whole parameter.
-      if (!text.contains("%+") && !text.contains("%-")) {
-        return URLDecoder.decode(text, UTF_8);
+    // URLDecoder takes a sign or a foreign digit there, where Go drops the whole parameter.
+    for (int at = text.indexOf('%'); at >= 0; at = text.indexOf('%', at + 1)) {
+      if (at + 2 >= text.length()
+          || !HexFormat.isHexDigit(text.charAt(at + 1))
+          || !HexFormat.isHexDigit(text.charAt(at + 2))) {
+        throw new IllegalArgumentException(
+            "a parameter has a % that is not followed by two hex digits");
       }
-    } catch (IllegalArgumentException e) {
-      // Its message repeats the input.
     }
-    throw new IllegalArgumentException(
-        "a parameter has a % that is not followed by two hex digits");
+    return URLDecoder.decode(text, UTF_8);
   }
 
   public List<String> all(String name) {

@@ -13,18 +13,20 @@ public record Host(String name, OptionalInt port) {
   private static final String LABEL = "[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?";
   private static final Pattern FORM =
       Pattern.compile(
-          "(" + LABEL + "(?:\\." + LABEL + ")*|\\[[0-9a-f:]{2,39}])(?::([1-9]\\d{0,4}))?");
+          "(" + LABEL + "(?:\\." + LABEL + ")*|\\[[0-9a-f:]{2,39}])(?::([1-9]\\d{0,4}))?",
+          Pattern.CASE_INSENSITIVE);
   private static final int MAX_LENGTH = 259;
 
   public static Host parse(String text) {
-    Matcher parts = FORM.matcher(text.toLowerCase(Locale.ROOT));
+    // The case is lowered last: by Unicode's rules the Kelvin sign would become a k.
+    Matcher parts = FORM.matcher(text);
     if (text.length() <= MAX_LENGTH && parts.matches() && fitsUrl(parts.group(1))) {
-      if (parts.group(2) == null) {
-        return new Host(parts.group(1), OptionalInt.empty());
-      }
-      int port = Integer.parseInt(parts.group(2));
-      if (port <= 0xFFFF) {
-        return new Host(parts.group(1), OptionalInt.of(port));
+      OptionalInt port =
+          parts.group(2) == null
+              ? OptionalInt.empty()
+              : OptionalInt.of(Integer.parseInt(parts.group(2)));
+      if (port.orElse(0) <= 0xFFFF) {
+        return new Host(parts.group(1).toLowerCase(Locale.ROOT), port);
       }
     }
     throw new IllegalArgumentException(

@@ -53,9 +53,12 @@ public record ImageReference(
     return host.map(h -> h + "/").orElse("") + repository;
   }
 
+  /**
+   * Runtimes take the {@code Acme} of {@code Acme/web} for a host too. We refuse that name, because
+   * in lower case it would be Docker Hub's {@code acme/web}.
+   */
   private static boolean looksLikeHost(String segment) {
-    return segment.equals("localhost")
-        || segment.chars().anyMatch(c -> c == '.' || c == ':' || Character.isUpperCase(c));
+    return segment.equalsIgnoreCase("localhost") || segment.contains(".") || segment.contains(":");
   }
 
   private static String checked(Pattern form, String what, String text) {

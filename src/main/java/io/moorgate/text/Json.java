@@ -2,12 +2,14 @@ package io.moorgate.text;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
-import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.ByteArrayOutputStream;
@@ -20,16 +22,26 @@ import java.util.List;
 public final class Json {
   private static final int MAX_DEPTH = 100;
 
+  /** A tree takes up to 70 bytes for a token that is written in 2, so a size is no bound on it. */
+  private static final int MAX_TOKENS = 500_000;
+
   private static final ObjectMapper MAPPER =
-      new ObjectMapper(
-              JsonFactory.builder()
-                  .streamReadConstraints(
-                      StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
-                  .build())
-          .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION)
+      new ObjectMapper(factory(Long.MAX_VALUE))
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
+  private static final ObjectReader MESSAGES = MAPPER.reader().with(factory(MAX_TOKENS));
 
   private Json() {}
+
+  private static JsonFactory factory(long maxTokens) {
+    return JsonFactory.builder()
+        .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+        .streamReadConstraints(
+            StreamReadConstraints.builder()
+                .maxNestingDepth(MAX_DEPTH)
+                .maxTokenCount(maxTokens)
+                .build())
+        .build();
+  }
 
   public static ObjectNode object() {
     return MAPPER.createObjectNode();
@@ -71,20 +83,28 @@ public final class Json {
     return out.toByteArray();
   }
 
-  /** Parses JSON. The complaint never repeats the input, which may be secret. */
+  /**
+   * Parses JSON from anyone. The complaint completes "it is ...", and never repeats the input,
+   * which may be secret.
+   */
   public static JsonNode parse(byte[] json) {
     try {
-      return MAPPER.readTree(json);
+      return MESSAGES.readTree(json);
+    } catch (StreamConstraintsException e) {
+      throw new IllegalArgumentException(
+          "JSON with more than %d levels or %d tokens, or with an overlong name or number"
+              .formatted(MAX_DEPTH, MAX_TOKENS));
     } catch (IOException e) {
-      throw new IllegalArgumentException("not valid JSON, or nested deeper than " + MAX_DEPTH);
+      throw new IllegalArgumentException("not valid JSON");
     }
   }
 
+  /** Parses a file of the operator's, which only its size and its depth bound. */
   public static JsonNode parse(TextFile file) {
     try {
       return MAPPER.readTree(file.text());
     } catch (JsonProcessingException e) {
-      int line = e.getLocation() == null ? 1 : e.getLocation().getLineNr();
+      int line = e.getLocation() == null ? 1 : Math.max(1, e.getLocation().getLineNr());
       throw new InvalidFile(file.name(), line, "this is not valid JSON");
     }
   }

@@ -21,28 +21,31 @@ public final class Quote {
 
   /** Whether every character of the text shows as itself. */
   public static boolean isPrintable(String text) {
-    return text.chars().noneMatch(Quote::isInvisible);
+    return text.codePoints().noneMatch(Quote::isInvisible);
   }
 
   private static String escape(String text, int limit, boolean quoted) {
     var out = new StringBuilder();
-    for (int i = 0; i < Math.min(text.length(), limit); i++) {
-      char c = text.charAt(i);
+    int at = 0;
+    while (at < Math.min(text.length(), limit)) {
+      int c = text.codePointAt(at);
+      at += Character.charCount(c);
       if (isInvisible(c)) {
-        out.append("\\u").append(HexFormat.of().toHexDigits(c));
-      } else if (quoted && (c == '"' || c == '\\')) {
-        out.append('\\').append(c);
+        for (char half : Character.toChars(c)) {
+          out.append("\\u").append(HexFormat.of().toHexDigits(half));
+        }
       } else {
-        out.append(c);
+        out.append(quoted && (c == '"' || c == '\\') ? "\\" : "").appendCodePoint(c);
       }
     }
-    return text.length() > limit ? out + "..." : out.toString();
+    return at < text.length() ? out + "..." : out.toString();
   }
 
   private static boolean isInvisible(int c) {
     return switch (Character.getType(c)) {
       case Character.CONTROL,
           Character.FORMAT,
+          Character.SURROGATE,
           Character.LINE_SEPARATOR,
           Character.PARAGRAPH_SEPARATOR ->
           true;

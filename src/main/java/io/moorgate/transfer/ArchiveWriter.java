@@ -35,7 +35,7 @@ final class ArchiveWriter {
       tar.add("oci-layout", Json.object().put("imageLayoutVersion", "1.0.0"));
       tar.add("index.json", index(image, name));
       if (image.usualManifest().isImage()) {
-        tar.add("manifest.json", dockerManifest(image.usualManifest(), name));
+        tar.add(ImageFiles.DOCKER_MANIFEST, dockerManifest(image.usualManifest(), name));
       }
       for (Manifest manifest : image.manifests().values()) {
         tar.add(manifest.descriptor().path(), manifest.bytes());

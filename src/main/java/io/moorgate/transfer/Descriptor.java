@@ -20,9 +20,15 @@ record Descriptor(String mediaType, String digest, long size, JsonNode json) {
   private static final String SHA256 = "sha256:";
   private static final Pattern DIGEST = Pattern.compile(SHA256 + "[0-9a-f]{64}");
 
+  /** 16 TiB, so that no sum of sizes overflows. */
+  private static final long MAX_SIZE = 1L << 44;
+
   Descriptor {
-    if (!DIGEST.matcher(digest).matches() || size < 0) {
-      throw new Failure("content must have a size and a SHA-256 digest, not " + Quote.of(digest));
+    if (!DIGEST.matcher(digest).matches()) {
+      throw new Failure("content must have a SHA-256 digest, not " + Quote.of(digest));
+    }
+    if (size < 0 || size > MAX_SIZE) {
+      throw new Failure("the content " + digest + " must have a size of up to 16 TiB");
     }
   }
 

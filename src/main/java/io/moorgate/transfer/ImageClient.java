@@ -234,7 +234,6 @@ public final class ImageClient implements AutoCloseable {
     /** Trusts the certificates in this PEM file and no others. A Service is then called by TLS. */
     public Builder caFile(Path file) {
       caFile = Optional.of(file);
-
       return this;
     }
 
@@ -265,6 +264,10 @@ public final class ImageClient implements AutoCloseable {
     /** Connects directly. With no scheme, the address is taken for HTTPS. */
     public ImageClient atUrl(String url) {
       URI origin = Config.parseUrl(url.contains("://") ? url : "https://" + url);
+      if (origin.getHost() == null) {
+        throw new IllegalArgumentException(
+            Quote.of(url) + " has neither a host's name nor an address");
+      }
       if (!origin.getPath().matches("(/v2)?")) {
         throw new IllegalArgumentException("a registry's address has no path");
       }

@@ -6,11 +6,16 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Json;
 import io.moorgate.text.Quote;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -22,6 +27,10 @@ import java.util.stream.Stream;
  */
 record ImageFiles(Function<String, Optional<Content>> files, Scratch scratch) {
   static final String REF_NAME = "org.opencontainers.image.ref.name";
+  static final String DOCKER_MANIFEST = "manifest.json";
+
+  /** Docker itself builds no more than 127. */
+  private static final int MAX_LAYERS = 1000;
 
   /**
    * The image that they hold, if they hold one.
@@ -35,19 +44,26 @@ record ImageFiles(Function<String, Optional<Content>> files, Scratch scratch) {
     }
     var index = new Manifest(require("index.json").bytes());
     // Docker saves the index of every platform, but the content only of those that it has pulled.
-    boolean partial = docker.isPresent() && !isWhole(index, 0);
+    boolean partial = docker.isPresent() && !isWhole(index);
     return Optional.of(partial ? fromDocker(docker.get(), tag) : fromLayout(index, tag));
   }
 
-  private boolean isWhole(Manifest manifest, int depth) {
-    return depth > 2
-        || manifest.children().stream()
-            .allMatch(
-                child ->
-                    files
-                        .apply(child.path())
-                        .filter(c -> isWhole(new Manifest(c.bytes()), depth + 1))
-                        .isPresent());
+  /** Whether every manifest that the index leads to is there. Each is read only once. */
+  private boolean isWhole(Manifest index) {
+    Set<String> seen = new HashSet<>();
+    Deque<String> left = new ArrayDeque<>();
+    Consumer<Manifest> follow =
+        manifest ->
+            manifest.children().stream().map(Descriptor::path).filter(seen::add).forEach(left::add);
+    follow.accept(index);
+    while (!left.isEmpty()) {
+      Optional<Content> file = files.apply(left.remove());
+      if (file.isEmpty()) {
+        return false;
+      }
+      follow.accept(new Manifest(file.get().bytes()));
+    }
+    return true;
   }
 
   private Parcel fromLayout(Manifest index, String tag) {
@@ -92,7 +108,7 @@ record ImageFiles(Function<String, Optional<Content>> files, Scratch scratch) {
   private Optional<JsonNode> dockerManifest() {
     try {
       return files
-          .apply("manifest.json")
+          .apply(DOCKER_MANIFEST)
           .filter(content -> content.size() <= Content.MAX_DOCUMENT_BYTES)
           .map(content -> Json.parse(content.bytes()))
           .filter(images -> images.path(0).has("Config") && images.path(0).has("Layers"));
@@ -115,6 +131,9 @@ record ImageFiles(Function<String, Optional<Content>> files, Scratch scratch) {
     byte[] configBytes = configFile.bytes();
     Descriptor config = Descriptor.of(Manifest.OCI_CONFIG, configBytes);
     List<String> paths = Json.strings(candidates.get(0).path("Layers"));
+    if (paths.size() > MAX_LAYERS) {
+      throw new Failure("the image has more than " + MAX_LAYERS + " layers");
+    }
     List<String> diffIds = diffIdsOf(configBytes);
     if (diffIds.size() != paths.size()) {
       throw new Failure("the archive's config and its manifest.json disagree on the layers");

@@ -16,13 +16,15 @@ import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A registry's lists of names, followed across pages. */
+/** A registry's lists of names, followed across pages, less those that we could not ask for. */
 record Listings(Session session) {
   private static final Pattern NEXT = Pattern.compile("<([^>]*)>\\s*;\\s*rel=\"?next");
   private static final int MAX_NAMES = 1_000_000;
 
   List<String> repositories() {
-    return all("/v2/_catalog", Scope.CATALOG, "repositories", "list the repositories");
+    return all("/v2/_catalog", Scope.CATALOG, "repositories", "list the repositories").stream()
+        .filter(Repository::isValid)
+        .toList();
   }
 
   List<String> tags(Repository repository) {

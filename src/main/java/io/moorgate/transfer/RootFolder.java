@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
-import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 
 /**
  * A folder that layers are unpacked into. Paths and links are resolved as inside a container, with
@@ -41,7 +40,7 @@ final class RootFolder {
 
   void apply(Content layer) throws IOException {
     fresh.clear();
-    try (var tar = new TarArchiveInputStream(Compression.of(layer).open(layer), "UTF-8")) {
+    try (var tar = new LayerReader(layer)) {
       for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
         apply(entry, tar);
       }

@@ -15,6 +15,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Pattern;
+import javax.net.ssl.SSLException;
 import org.apache.hc.client5.http.classic.methods.HttpUriRequestBase;
 import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.core5.http.HttpEntity;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class Session {
   private static final int MAX_STEPS = 10;
   private static final Pattern PARAMETER = Pattern.compile("(\\w+)=\"([^\"]*)\"");
+  private static final Pattern NOT_TLS = Pattern.compile("(?i)unrecognized (SSL message|record)");
 
   /** A request, and the scope that it needs. */
   record Call(
@@ -80,7 +82,19 @@ final class Session {
     if (!authorization.isEmpty()) {
       request.setHeader("Authorization", authorization);
     }
-    return new Answer(request, address, http.executeOpen(null, request, null));
+    try {
+      return new Answer(request, address, http.executeOpen(null, request, null));
+    } catch (SSLException e) {
+      // The JDK has no type for an answer that is not TLS at all.
+      if (endpoint.isOwn(address) && NOT_TLS.matcher(String.valueOf(e.getMessage())).find()) {
+        throw new Failure(
+            endpoint.name()
+                + " does not speak TLS; to use plain HTTP, "
+                + (endpoint.tunnelled() ? "give no CA file" : "write http://" + endpoint.name()),
+            e);
+      }
+      throw e;
+    }
   }
 
   private synchronized String authorization(String scope) throws IOException {

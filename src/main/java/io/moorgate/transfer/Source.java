@@ -7,6 +7,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.zip.ZipException;
@@ -32,21 +33,26 @@ final class Source {
         Compression.of(file) == Compression.GZIP
             ? gunzipIfTar(file, scratch)
             : Optional.of(path).filter(p -> TarIndex.isTar(file.start(TarIndex.BLOCK)));
-    Optional<Parcel> image =
-        tar.isEmpty()
-            ? Optional.empty()
-            : new ImageFiles(index(tar.get())::find, scratch).read(tag);
-    return image.orElseGet(() -> Parcel.ofFile(title, file));
+    return tar.flatMap(Source::index)
+        .flatMap(index -> new ImageFiles(index::find, scratch).read(tag))
+        .orElseGet(() -> Parcel.ofFile(title, file));
   }
 
-  /** A manifest must not be able to send off a file from outside its folder. */
+  /**
+   * A manifest must not be able to send off a file from outside its folder. Links may lead there
+   * only in a plain OCI layout, such as Bazel's, where a manifest names each file by its digest.
+   */
   private static Optional<Content> fileIn(Path root, String name) {
     try {
       Path file = root.resolve(name);
-      return file.normalize().startsWith(root) && Files.isRegularFile(file)
+      if (!Files.isRegularFile(file)) {
+        return Optional.empty();
+      }
+      boolean confined = Files.exists(root.resolve(ImageFiles.DOCKER_MANIFEST));
+      return !confined || file.toRealPath().startsWith(root)
           ? Optional.of(Content.Slice.whole(file))
           : Optional.empty();
-    } catch (IOException e) {
+    } catch (IOException | InvalidPathException e) {
       throw Failure.of("cannot read " + Quote.of(name), e);
     }
   }
@@ -64,9 +70,9 @@ final class Source {
     }
   }
 
-  private static TarIndex index(Path tar) {
+  private static Optional<TarIndex> index(Path tar) {
     try {
-      return new TarIndex(tar);
+      return TarIndex.of(tar);
     } catch (IOException e) {
       throw damaged(e);
     }

@@ -171,11 +171,26 @@ class AdmissionTest {
     assertThat(admit(request).at("/spec/imagePullSecrets")).isEqualTo(json(OURS));
   }
 
+  @Test
+  void depthTokensAndImagesAreBounded() {
+    assertThat(mutate("[".repeat(101)).body()).contains("more than 100 levels");
+    assertThat(mutate("[" + "{},".repeat(2_000_000)).body()).contains("500000 tokens");
+
+    ObjectNode request =
+        request(
+            "Pod", "{'spec':{'containers':[" + "{'image':'a'},".repeat(999) + "{'image':'a'}]}}");
+    assertThat(admit(request).at("/spec/imagePullSecrets")).isEqualTo(json(OURS));
+    request.withArray("/object/spec/initContainers").addObject().put("image", "a");
+    assertThat(mutate(review(request).toString()).body()).contains("more than 1000 images");
+    assertThat(count("malformed")).isEqualTo(3);
+  }
+
   @ParameterizedTest
   @ValueSource(
       strings = {
         "",
         "{",
+        "{} {}",
         "null",
         "[]",
         "{'apiVersion':'admission.k8s.io/v1beta1','kind':'AdmissionReview','request':{'uid':'1'}}",
@@ -209,10 +224,16 @@ class AdmissionTest {
     assertThat(response(request)).isEqualTo(json("{'uid':'42','allowed':true}"));
   }
 
+  private static JsonNode review(JsonNode request) {
+    return Json.object()
+        .put("apiVersion", "admission.k8s.io/v1")
+        .put("kind", "AdmissionReview")
+        .set("request", request);
+  }
+
   private JsonNode response(JsonNode request) {
-    ObjectNode review =
-        Json.object().put("apiVersion", "admission.k8s.io/v1").put("kind", "AdmissionReview");
-    Reply reply = mutate(review.set("request", request).toString());
+    JsonNode review = review(request);
+    Reply reply = mutate(review.toString());
     JsonNode answer = Json.parse(reply.body().getBytes(UTF_8));
 
     assertThat(reply.status()).isEqualTo(200);

@@ -1,17 +1,22 @@
 package io.moorgate.config;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.moorgate.identity.Identity;
 import io.moorgate.oci.Action;
 import io.moorgate.policy.Decision;
 import io.moorgate.policy.Policy;
 import io.moorgate.text.InvalidFile;
+import io.moorgate.text.Template;
 import io.moorgate.text.TextFile;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -95,15 +100,86 @@ class ConfigTest {
     assertRefused("host:\u00A0a\nrules: []", "line 1 has a no-break space");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "pullSecrets:\n  selector: ! legacy",
+        "pullSecrets:\n  selector: !!legacy",
+        "pullSecrets:\n  selector: !legacy,!old",
+        "pullSecrets:\n  selector: ! {matchLabels: {a: b}}",
+        "pullSecrets:\n  selector: !!null a",
+        "rules:\n- when: ! claims.fork",
+        "rules:\n- when: !(claims.fork) && true",
+        "rules:\n- when: !claims[\"fork\"]",
+        "groups:\n  ! dev: [a]"
+      })
+  void anExclamationMarkIsNeverDroppedAsATag(String yaml) {
+    assertRefused(yaml, "f:2: ");
+    assertRefused(yaml, "put text that starts with ! in quotes");
+  }
+
+  @Test
+  void aTagThatChangesNothingIsTaken() {
+    assertThat(parse("host: !!str a.b").host()).hasToString("a.b");
+  }
+
+  @Test
+  void aMalformedIssuerIsNotRepeated() {
+    assertThatThrownBy(
+            () -> parse(HOST + "oidc: {a: {audience: b, issuer: 'https://u:hunter 2@c'}}"))
+        .hasMessageContaining("no login")
+        .hasMessageNotContaining("hunter");
+  }
+
+  @Test
+  void tenThousandUsersAndAThousandRulesAreWithinTheLimits() {
+    String users = IntStream.range(0, 10_000).mapToObj(i -> "user" + i).collect(joining(","));
+    String rules =
+        "- {subjects: &s [group:all], actions: &a [pull], repositories: a}\n"
+            + "- {subjects: *s, actions: *a, repositories: [a, b/**]}\n".repeat(999);
+    Policy policy = parse(HOST + "groups: {all: [" + users + "]}\nrules:\n" + rules).policy();
+    assertThat(policy.rules()).hasSize(1000);
+    assertThat(policy.decide(new Identity.User("user9999"), Action.PULL, "b/c").allowed()).isTrue();
+  }
+
+  @Test
+  void wordsNodesAndFaultsAreBounded() {
+    assertRefused("\n#" + "x".repeat(8_000_000), "f:2: a word or a comment is longer than 65536");
+    assertRefused("rules: [" + "a,".repeat(4_000_000), "more than 200000 keys and values");
+    assertThat(
+            catchThrowableOfType(
+                    InvalidFile.class, () -> parse("rules: [" + "a,".repeat(2000) + "]"))
+                .faults())
+        .hasSize(1000);
+  }
+
+  @Test
+  void aConditionsLengthDepthAndPatternsAreBounded() {
+    String rule = HOST + "rules:\n- {subjects: anyone, actions: pull, repositories: a, when: %s}";
+    Predicate<String> grants =
+        when ->
+            parse(rule.formatted(Template.yaml(when)))
+                .policy()
+                .decide(new Identity.Anonymous(), Action.PULL, "a")
+                .allowed();
+    assertThat(grants).accepts("'' != '" + "a".repeat(4088) + "'", "'a'.matches('a{1,100}')");
+    assertThat(grants).rejects("'a'.matches('a{1,1000}')", "!'a'.matches('b{1,1000}')");
+    assertRefused(rule.formatted("a".repeat(4097)), "size: 4097, limit 4096");
+    assertRefused(rule.formatted("(".repeat(2000) + "true" + ")".repeat(2000)), "limit");
+  }
+
   @Test
   void depthAndAliasesAreBounded() {
-    assertRefused("rules: " + "[".repeat(10_000), "Nesting Depth");
-    assertRefused("a: &a [x]\nb: [" + "*a, ".repeat(1001) + "]", "aliases");
+    assertRefused("rules: " + "[".repeat(10_000), "Nesting Depth exceeded max 20");
+    assertRefused("a: &a [x]\nb: [" + "*a, ".repeat(10_001) + "]", "max=10000");
+    assertRefused(
+        "groups: {a: [&a " + "x".repeat(60_000) + ", *a".repeat(300) + "]}",
+        "more than 16777216 characters, with aliases written out");
     var doubling = new StringBuilder("a0: &a0 {k: v}\n");
     for (int i = 1; i < 10; i++) {
       doubling.append("a%d: &a%d {<<: [%s]}\n".formatted(i, i, ("*a" + (i - 1) + ", ").repeat(9)));
     }
-    assertRefused(doubling + "groups: *a9", "with aliases written out");
+    assertRefused(doubling + "groups: *a9", "more than 500000 values, with aliases written out");
   }
 
   @Test

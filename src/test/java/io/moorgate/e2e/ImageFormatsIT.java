@@ -205,6 +205,12 @@ class ImageFormatsIT {
   }
 
   @Test
+  void aRegistryWithoutTlsIsAnsweredWithTheAddressThatWorks() {
+    assertThat(Program.of(Site.PROGRAM, "image", "list", "--registry", host).fails())
+        .contains("does not speak TLS; to use plain HTTP, write http://" + host);
+  }
+
+  @Test
   void aTerminalGetsAProgressBarAndAPipeNothing() {
     String pull = Site.PROGRAM + " image pull origin:1 shown.tar --registry http://" + host;
     assertThat(shell("script --quiet --return -c '" + pull + "' /dev/null").succeeds())

@@ -3,7 +3,9 @@ package io.moorgate.identity;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import io.moorgate.text.InvalidFile;
 import io.moorgate.text.TextFile;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +44,13 @@ class HtpasswdTest {
         htpasswd:2: expected USER:HASH, but the line has no colon
         htpasswd:3: user "c d" has a yescrypt hash, which cannot be verified; run `moorgate user passwd 'c d'`
         htpasswd:4: user "a" is also on line 1; Apache takes the first and Distribution the last, so keep one""");
+  }
+
+  @Test
+  void aFileThatIsAllFaultsIsGivenUpOn() {
+    assertThat(
+            catchThrowableOfType(InvalidFile.class, file("x\n".repeat(4 << 20))::entries).faults())
+        .hasSize(1000);
   }
 
   @Test

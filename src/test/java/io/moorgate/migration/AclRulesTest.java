@@ -20,6 +20,7 @@ import net.jqwik.api.Combinators;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
 
 /** Holds converted rules against a model of how docker_auth matches. */
 class AclRulesTest {
@@ -174,6 +175,24 @@ class AclRulesTest {
 
     assertThat(converted.omissions()).isEmpty();
     assertThat(granted(converted)).isEqualTo(grantedByOriginal(acl, strangers, true));
+  }
+
+  @Test
+  void whiteSpaceIsPartOfAPatternAndOfAnAction() {
+    var acl =
+        List.of(
+            new Entry("ann", "ann/app ", ANY, List.of("push")),
+            new Entry("ann", "ann/app", ANY, List.of("pull", "delete ")));
+    assertThat(granted(convert(acl, false)))
+        .containsExactly(new Question("ann", Action.PULL, "ann/app"));
+  }
+
+  @Test
+  void anAccountTooLongForASubjectIsAnOmission() {
+    DockerAuth converted =
+        convert(List.of(new Entry("a".repeat(255), ANY, ANY, List.of("pull"))), false);
+    assertThat(converted.omissions()).singleElement().asString().contains("cannot be written");
+    assertThat(granted(converted)).isEmpty();
   }
 
   private static DockerAuth convert(List<Entry> acl, boolean strangers) {

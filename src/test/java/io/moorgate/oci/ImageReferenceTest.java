@@ -33,6 +33,8 @@ class ImageReferenceTest {
       strings = {
         "",
         "Bash",
+        "Acme/web",
+        "\u212A8s.io/a",
         "a:",
         "a:-x",
         "a@ab",

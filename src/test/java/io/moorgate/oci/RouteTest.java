@@ -93,7 +93,8 @@ class RouteTest {
     "POST, /v2/a/blobs/uploads/?x=#&from=b",
     "POST, /v2/a/blobs/uploads/?from=../b",
     "POST, /v2/a/blobs/uploads/?from=%zz",
-    "POST, /v2/a/blobs/uploads/?x=%+1"
+    "POST, /v2/a/blobs/uploads/?x=%+1",
+    "POST, /v2/a/blobs/uploads/?x=%٣٣"
   })
   void whatIsNoRouteIsRefused(String method, String target) {
     assertRefused(method, target);

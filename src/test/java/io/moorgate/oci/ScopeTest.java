@@ -83,4 +83,12 @@ class ScopeTest {
         .ofMaxSize(4)
         .uniqueElements(Scope::name);
   }
+
+  @Test
+  void theNumberOfParametersIsBounded() {
+    assertThat(Form.parse("a=1" + "&a=1".repeat(255)).all("a")).hasSize(256);
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Form.parse("&".repeat(256)))
+        .withMessage("more than 256 parameters");
+  }
 }

@@ -19,7 +19,7 @@ import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandlers;
 import java.time.Duration;
 import java.util.Base64;
-import java.util.stream.Stream;
+import java.util.List;
 
 /** HTTP calls for tests. */
 public final class Http {
@@ -70,12 +70,19 @@ public final class Http {
 
   /** Sends a request line spelled exactly so, and returns the whole response. */
   public static String raw(int port, String requestLine, String... headerLines) {
+    return raw(port, requestLine, List.of(headerLines), "");
+  }
+
+  /** The same with a body, whose length the caller states. */
+  public static String raw(int port, String requestLine, List<String> headerLines, String body) {
     try (var socket = new Socket("localhost", port)) {
       socket.setSoTimeout(30_000);
       var request =
           new StringBuilder(requestLine + " HTTP/1.1\r\nHost: localhost:" + port + "\r\n");
-      Stream.of(headerLines).forEach(line -> request.append(line).append("\r\n"));
-      socket.getOutputStream().write((request + "Connection: close\r\n\r\n").getBytes(ISO_8859_1));
+      headerLines.forEach(line -> request.append(line).append("\r\n"));
+      socket
+          .getOutputStream()
+          .write((request + "Connection: close\r\n\r\n" + body).getBytes(ISO_8859_1));
       return new String(socket.getInputStream().readAllBytes(), UTF_8);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

@@ -9,6 +9,7 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -33,6 +34,16 @@ class GlobTest {
   @ValueSource(strings = {"", "${", "${}", "a/${user"})
   void aBrokenPatternIsRefused(String glob) {
     assertThatIllegalArgumentException().isThrownBy(() -> Glob.parse(glob));
+  }
+
+  @Test
+  void aPatternIsBoundedAndNeverBacktracks() {
+    Glob longest = Glob.parse("*a**a".repeat(50) + "*aaab");
+    assertThat(longest.matches("a".repeat(10_000))).isFalse();
+    assertThat(longest.matches("a".repeat(10_000) + "b")).isTrue();
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Glob.parse(longest + "*"))
+        .withMessage("a pattern has 1 to 255 characters");
   }
 
   @Property(seed = "1", tries = 5000)

@@ -16,4 +16,11 @@ class QuoteTest {
     assertThat(Quote.shell("a/b.c")).isEqualTo("a/b.c");
     assertThat(Quote.shell("it's $x")).isEqualTo("'it'\\''s $x'");
   }
+
+  @Test
+  void charactersBeyondTheBasicPlaneAreJudgedAndKeptWhole() {
+    assertThat(Quote.line("🐳\uDB40\uDC01\uD800")).isEqualTo("🐳\\udb40\\udc01\\ud800");
+    assertThat(Quote.isPrintable("a\uD800")).isFalse();
+    assertThat(Quote.of("a".repeat(299) + "🐳b")).endsWith("a🐳...\"");
+  }
 }

@@ -163,6 +163,14 @@ class ImageClientTest {
   }
 
   @Test
+  void theCatalogHasOnlyNamesThatCanBeAskedFor() throws IOException {
+    byte[] catalog = "{\"repositories\":[\"Acme/web\",\"app\",\"a\\nb\"]}".getBytes(UTF_8);
+    try (ImageClient images = client(exchange -> reply(exchange, 200, catalog))) {
+      assertThat(images.repositories()).containsExactly("app");
+    }
+  }
+
+  @Test
   void aTagThatTheRegistryTakesWithAnotherIsPutBack() throws IOException {
     var deleted = new AtomicBoolean();
     try (ImageClient images =

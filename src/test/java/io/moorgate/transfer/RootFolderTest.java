@@ -90,4 +90,18 @@ class RootFolderTest {
   void aLoopOfLinksIsRefused() {
     assertThatThrownBy(() -> apply("a->b", "b->a", "a/file=1")).hasMessageContaining("loop");
   }
+
+  @Test
+  void namesAndHeadersAreBoundedButFilesAreNot() throws IOException {
+    apply("large=" + "x".repeat(2 << 20), "next=1");
+    assertThat(files()).containsExactlyInAnyOrder("large", "next");
+    assertThatThrownBy(() -> apply("a/".repeat(2049)))
+        .hasMessageContaining("more than 4096 characters");
+    Path vast = Files.write(work.resolve("vast"), Tars.longNames(1, 2 << 20));
+    assertThatThrownBy(() -> root.apply(Content.Slice.whole(vast)))
+        .hasMessageContaining("more than 1 MiB");
+    Path endless = Files.write(work.resolve("endless"), Tars.longNames(20_000, 0));
+    assertThatThrownBy(() -> root.apply(Content.Slice.whole(endless)))
+        .hasMessageContaining("16 parts");
+  }
 }

@@ -1,5 +1,6 @@
 package io.moorgate.transfer;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.ByteArrayOutputStream;
@@ -30,7 +31,10 @@ final class Tars {
       for (String text : entries) {
         String[] parts = text.split("->|=>|=", 2);
         boolean link = text.contains("->") || text.contains("=>");
-        byte[] content = link || parts.length == 1 ? new byte[0] : parts[1].getBytes(UTF_8);
+        byte[] content =
+            link || parts.length == 1 || parts[0].endsWith("/")
+                ? new byte[0]
+                : parts[1].getBytes(UTF_8);
         var entry =
             link
                 ? new TarArchiveEntry(
@@ -46,5 +50,18 @@ final class Tars {
       }
     }
     return bytes.toByteArray();
+  }
+
+  /**
+   * An archive in which each header only announces a long name for the next one.
+   *
+   * @param length of each name, in whole blocks
+   */
+  static byte[] longNames(int count, int length) {
+    var entry = new TarArchiveEntry("long", TarConstants.LF_GNUTYPE_LONGNAME);
+    entry.setSize(length);
+    var header = new byte[TarIndex.BLOCK];
+    entry.writeEntryHeader(header);
+    return (new String(header, ISO_8859_1) + "a".repeat(length)).repeat(count).getBytes(ISO_8859_1);
   }
 }
