@@ -86,7 +86,7 @@ public final class Clients {
   }
 
   /** Whether a write failed only because its object has since changed, or is on its way out. */
-  public static boolean isOvertaken(RuntimeException problem) {
+  public static boolean isOvertaken(Throwable problem) {
     return problem instanceof KubernetesClientException e
         && (isConflict(e) || e.getCode() == 404 || explain(e).contains("it is being terminated"));
   }

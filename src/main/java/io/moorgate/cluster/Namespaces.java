@@ -15,7 +15,7 @@ import java.util.concurrent.ExecutorService;
 public final class Namespaces implements AutoCloseable {
   /** What Moorgate keeps of a namespace. */
   public record View(String name, String uid, Map<String, String> labels, boolean terminating) {
-    static View of(Namespace namespace) {
+    public static View of(Namespace namespace) {
       ObjectMeta meta = namespace.getMetadata();
       return new View(
           meta.getName(),

@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.client.Watcher;
 import io.fabric8.kubernetes.client.WatcherException;
 import io.fabric8.kubernetes.client.dsl.FilterWatchListDeletable;
 import io.moorgate.oci.Action;
+import io.moorgate.text.Failure;
 import io.moorgate.threads.Threads;
 import java.time.Clock;
 import java.time.Duration;
@@ -145,7 +146,7 @@ public final class Watch<T extends HasMetadata, V> implements AutoCloseable {
         }
       } catch (InterruptedException e) {
         return;
-      } catch (ExecutionException | RuntimeException e) {
+      } catch (ExecutionException | RuntimeException | Error e) {
         if (failures++ == 0 && !closed) {
           LOG.warnf("lost the watch of %s, and will keep trying: %s", name, Clients.explain(e));
         }
@@ -217,7 +218,12 @@ public final class Watch<T extends HasMetadata, V> implements AutoCloseable {
 
     @Override
     public void onClose(WatcherException cause) {
-      ended.completeExceptionally(cause);
+      // fabric8's own words tell of its reconnects, or quote the event, which may be a Secret.
+      String why =
+          cause.getRawWatchMessage().isPresent()
+              ? "the API server sent an event that cannot be read"
+              : "the connection to the API server has ended";
+      ended.completeExceptionally(cause.isHttpGone() ? cause : new Failure(why));
     }
 
     /** A late event of an old watch must not undo a newer one. */

@@ -11,12 +11,12 @@ import java.util.function.Supplier;
  * @param home Moorgate's own, which it must be able to start in without itself
  * @param nobody whether Moorgate is being taken out of the cluster
  */
-record Audience(Supplier<Snapshot> states, String home, boolean nobody) {
+public record Audience(Supplier<Snapshot> states, String home, boolean nobody) {
   PullSecretSettings settings() {
     return states.get().config().pullSecrets();
   }
 
-  boolean includes(Namespaces.View namespace) {
+  public boolean includes(Namespaces.View namespace) {
     return !nobody
         && !namespace.terminating()
         && !namespace.name().equals(home)

@@ -12,7 +12,6 @@ import io.fabric8.kubernetes.api.model.admissionregistration.v1.WebhookClientCon
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.moorgate.cluster.Clients;
 import io.moorgate.cluster.Watch;
-import io.moorgate.keys.Certificates;
 import io.moorgate.keys.Pem;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.Part;
@@ -23,11 +22,13 @@ import java.net.URI;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the CA of the TLS port in the {@code caBundle} of Moorgate's webhooks, if there are any.
@@ -41,6 +42,10 @@ public final class CaBundles implements AutoCloseable {
   private final ClusterStore store;
   private final Clock clock;
   private final List<Watch<?, HasMetadata>> watches;
+  private @Nullable X509Certificate latest;
+
+  /** When this replica learned of that CA. One from a backup was made long before. */
+  private Instant latestSince = Instant.EPOCH;
 
   public CaBundles(ClusterStore store, Clock clock) {
     this.store = store;
@@ -90,7 +95,11 @@ public final class CaBundles implements AutoCloseable {
   }
 
   /** Puts the stored CA into each bundle that lacks it, and drops former ones in time. */
-  public void publish(X509Certificate ca) {
+  public synchronized void publish(X509Certificate ca) {
+    if (!ca.equals(latest)) {
+      latest = ca;
+      latestSince = clock.instant();
+    }
     for (HasMetadata seen : configurations().toList()) {
       if (hooksOf(seen).anyMatch(hook -> !wanted(ca, hook).equals(bundleOf(hook)))
           && isStored(ca)) {
@@ -123,7 +132,7 @@ public final class CaBundles implements AutoCloseable {
   }
 
   private List<X509Certificate> wanted(X509Certificate ca, WebhookClientConfig hook) {
-    if (clock.instant().isAfter(Certificates.made(ca).plus(OVERLAP))) {
+    if (Duration.between(latestSince, clock.instant()).abs().compareTo(OVERLAP) > 0) {
       return List.of(ca);
     }
     return Stream.concat(bundleOf(hook).stream(), Stream.of(ca)).distinct().toList();
@@ -150,7 +159,8 @@ public final class CaBundles implements AutoCloseable {
                 || store.namespace().equals(hook.getService().getNamespace()));
   }
 
-  private static List<X509Certificate> bundleOf(WebhookClientConfig hook) {
+  /** The certificates that a webhook trusts: none, if its bundle is missing or spoilt. */
+  public static List<X509Certificate> bundleOf(WebhookClientConfig hook) {
     byte[] pem = Base64.getDecoder().decode(requireNonNullElse(hook.getCaBundle(), ""));
     return InvalidFile.collect(
             new ArrayList<>(), () -> Pem.certificates(TextFile.decode("caBundle", pem)))

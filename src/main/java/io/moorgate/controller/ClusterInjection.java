@@ -101,8 +101,7 @@ final class ClusterInjection implements Injection, AutoCloseable {
 
   @Override
   public CompletableFuture<Boolean> rewritesImages(String namespace) {
-    Optional<Namespaces.View> known = namespaces.watch().get(namespace);
-    return optsIn(namespace, known, false);
+    return optsIn(namespace, namespaces.watch().get(namespace), false);
   }
 
   @Override

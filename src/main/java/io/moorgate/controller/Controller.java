@@ -39,6 +39,7 @@ public final class Controller implements AutoCloseable {
   private final Events events;
   private final Clock clock;
   private final Supplier<PullSecrets> newSecrets;
+  private final FormerSecrets former;
   private final Accounts accounts;
   private final ClusterInjection injection;
   private final WorkQueue secretQueue =
@@ -59,6 +60,7 @@ public final class Controller implements AutoCloseable {
     this.clock = clock;
     this.newSecrets = () -> new PullSecrets(store.client(), audience, namespaces, events, clock);
     this.secrets = newSecrets.get();
+    this.former = new FormerSecrets(store.client(), audience, clock);
     this.accounts = new Accounts(store.client(), audience, namespaces, events, clock);
     this.injection = new ClusterInjection(audience, namespaces, () -> secrets, accounts.watch());
   }
@@ -112,6 +114,7 @@ public final class Controller implements AutoCloseable {
     PullSecretSettings settings = state.config().pullSecrets();
     if (!settings.name().equals(secrets.name())) {
       secrets.watch().close();
+      former.add(secrets.name());
       follow(newSecrets.get());
     }
     Instant now = clock.instant();
@@ -147,18 +150,22 @@ public final class Controller implements AutoCloseable {
     accounts.watch().get(key).ifPresent(accounts::reconcile);
   }
 
-  private void secretFailed(String namespace, RuntimeException e) {
-    if (!Clients.isOvertaken(e)) {
-      String message = "cannot write the pull Secret of " + namespace + ": " + Clients.explain(e);
-      LOG.warn(message);
-      events.warn(Events.about("Secret", namespace, secrets.name(), null), "WriteFailed", message);
+  private boolean secretFailed(String namespace, Throwable e) {
+    if (Clients.isOvertaken(e)) {
+      return false;
     }
+    String message = "cannot write the pull Secret of " + namespace + ": " + Clients.explain(e);
+    LOG.warn(message);
+    events.warn(Events.about("Secret", namespace, secrets.name(), null), "WriteFailed", message);
+    return true;
   }
 
-  private void accountFailed(String key, RuntimeException e) {
-    if (!Clients.isOvertaken(e)) {
-      LOG.warnf("cannot patch the ServiceAccount %s: %s", key, Clients.explain(e));
+  private boolean accountFailed(String key, Throwable e) {
+    if (Clients.isOvertaken(e)) {
+      return false;
     }
+    LOG.warnf("cannot patch the ServiceAccount %s: %s", key, Clients.explain(e));
+    return true;
   }
 
   @Override
@@ -166,6 +173,7 @@ public final class Controller implements AutoCloseable {
     rounds.close();
     watches().forEach(Watch::close);
     secretQueue.close();
+    former.close();
     accountQueue.close();
     injection.close();
   }

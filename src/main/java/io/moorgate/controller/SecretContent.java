@@ -23,11 +23,12 @@ import java.util.TreeMap;
  * What a namespace's pull Secret should hold. Every replica computes the same bytes from the same
  * state and credential, which is why they do not fight.
  */
-final class SecretContent {
+public final class SecretContent {
   static final String TYPE = "kubernetes.io/dockerconfigjson";
 
   private static final String MANAGED_BY = "app.kubernetes.io/managed-by";
   private static final String MOORGATE = "moorgate";
+  static final String SELECTOR = MANAGED_BY + "=" + MOORGATE;
 
   /** Which registries came from which shared Secret. */
   private static final String SOURCES = "moorgate.io/shared";
@@ -121,7 +122,8 @@ final class SecretContent {
         .build();
   }
 
-  static boolean isLabelled(Secret secret) {
+  /** Whether it carries the label of the Secrets that Moorgate writes. */
+  public static boolean isLabelled(Secret secret) {
     return MOORGATE.equals(secret.getMetadata().getLabels().get(MANAGED_BY));
   }
 

@@ -86,8 +86,7 @@ public final class Doctor {
   private Optional<Credentials.Password> throughCluster(
       ClusterStore cluster, Snapshot state, Pull pull) {
     Namespace namespace =
-        link(
-            "namespace", () -> new ServedNamespace(cluster, state.config()).find(pull.namespace()));
+        link("namespace", () -> new ServedNamespace(cluster, state).find(pull.namespace()));
     link("webhook", () -> new Webhook(cluster, state).examine(namespace.getMetadata().getName()));
     return link("secret", () -> new PullSecret(cluster, state, namespace).examine(clock.instant()));
   }

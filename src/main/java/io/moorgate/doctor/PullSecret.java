@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.kubernetes.api.model.Namespace;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.moorgate.config.PullSecretSettings;
+import io.moorgate.controller.SecretContent;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Login;
 import io.moorgate.identity.NamespaceCredential;
@@ -32,7 +33,7 @@ record PullSecret(ClusterStore cluster, Snapshot state, Namespace namespace) {
       return new Finding.Broken<>("there is no Secret " + name, RECONCILE);
     }
     Optional<NamespaceCredential> found = credentialIn(secret);
-    if (found.isEmpty() && !isLabelled(secret)) {
+    if (found.isEmpty() && !SecretContent.isLabelled(secret)) {
       return new Finding.Broken<>(
           name + " is someone else's, and Moorgate never overwrites it",
           "delete or rename that Secret, or set another `pullSecrets.name`");
@@ -54,10 +55,6 @@ record PullSecret(ClusterStore cluster, Snapshot state, Namespace namespace) {
     return new Finding.Sound<>(
         Optional.of(new Credentials.Password(NamespaceCredential.USER, credential.password())),
         name + " is valid until " + credential.expires());
-  }
-
-  private static boolean isLabelled(Secret secret) {
-    return "moorgate".equals(secret.getMetadata().getLabels().get("app.kubernetes.io/managed-by"));
   }
 
   /** Reads the login as the kubelet does, for which {@code auth} outranks {@code password}. */

@@ -1,14 +1,15 @@
 package io.moorgate.doctor;
 
 import io.fabric8.kubernetes.api.model.Namespace;
-import io.fabric8.kubernetes.api.model.ObjectMeta;
-import io.moorgate.config.Config;
+import io.moorgate.cluster.Namespaces;
 import io.moorgate.config.PullSecretSettings;
+import io.moorgate.controller.Audience;
 import io.moorgate.store.ClusterStore;
+import io.moorgate.store.Snapshot;
 import java.util.Optional;
 
 /** The link "namespace": one whose Pods should be able to pull. */
-record ServedNamespace(ClusterStore cluster, Config config) {
+record ServedNamespace(ClusterStore cluster, Snapshot state) {
   private static final String FIX =
       "choose another with --from, or see `pullSecrets` in moorgate.yaml and the label "
           + PullSecretSettings.INJECT_LABEL;
@@ -35,10 +36,8 @@ record ServedNamespace(ClusterStore cluster, Config config) {
   }
 
   private boolean isServed(Namespace namespace) {
-    ObjectMeta meta = namespace.getMetadata();
-    return meta.getDeletionTimestamp() == null
-        && !meta.getName().equals(cluster.namespace())
-        && config.pullSecrets().selects(meta.getName(), meta.getLabels());
+    return new Audience(() -> state, cluster.namespace(), false)
+        .includes(Namespaces.View.of(namespace));
   }
 
   private static Finding<Namespace> served(Namespace namespace) {

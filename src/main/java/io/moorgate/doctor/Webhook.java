@@ -1,20 +1,16 @@
 package io.moorgate.doctor;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.fabric8.kubernetes.api.model.LocalObjectReference;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.Quantity;
-import io.fabric8.kubernetes.api.model.admissionregistration.v1.MutatingWebhook;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.moorgate.cluster.Clients;
-import io.moorgate.keys.Pem;
+import io.moorgate.controller.CaBundles;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.Snapshot;
-import io.moorgate.text.InvalidFile;
-import io.moorgate.text.TextFile;
-import java.util.Base64;
+import java.security.cert.X509Certificate;
+import java.util.List;
 
 /** The link "webhook": whether a new Pod gets the reference to the pull Secret. */
 record Webhook(ClusterStore cluster, Snapshot state) {
@@ -25,16 +21,36 @@ record Webhook(ClusterStore cluster, Snapshot state) {
   Finding<Pod> examine(String namespace) {
     var webhooks = cluster.client().admissionRegistration().v1().mutatingWebhookConfigurations();
     var configuration = webhooks.withName(NAME).get();
-    if (configuration == null && cluster.client().raw(POLICY) == null) {
+    boolean hasPolicy = cluster.client().raw(POLICY) != null;
+    if (configuration == null && !hasPolicy) {
       return new Finding.Broken<>(
           "there is neither a webhook configuration nor an admission policy named " + NAME,
           "apply what `moorgate install` prints");
     }
-    if (configuration != null && !configuration.getWebhooks().stream().allMatch(this::trustsUs)) {
-      return new Finding.Broken<>(
-          "the webhook's caBundle lacks the CA that `moorgate keys ca --serving` prints",
-          "a running replica restores it: see that one is ready, and that nothing overwrites it");
+    List<List<X509Certificate>> bundles =
+        configuration == null
+            ? List.of()
+            : configuration.getWebhooks().stream()
+                .map(hook -> CaBundles.bundleOf(hook.getClientConfig()))
+                .toList();
+    Finding<Pod> trial = dryRun(namespace, configuration != null);
+    X509Certificate ours = state.serving().orElseThrow().authority().certificate();
+    if (bundles.stream().allMatch(bundle -> bundle.contains(ours))) {
+      return trial;
     }
+    // Under --tls-cert another CA is right. The policy adds the reference even if no call succeeds.
+    if (trial instanceof Finding.Sound<Pod> sound && !(hasPolicy && bundles.contains(List.of()))) {
+      return new Finding.Sound<>(
+          sound.value(),
+          sound.summary() + "; the caBundle is not Moorgate's, which suits only --tls-cert");
+    }
+    return new Finding.Broken<>(
+        (trial instanceof Finding.Broken<Pod> broken ? broken.problem() + ", and " : "")
+            + "the webhook's caBundle lacks the CA that `moorgate keys ca --serving` prints",
+        "a running replica restores it: see that one is ready, and that nothing overwrites it; under --tls-cert, put that certificate's CA there");
+  }
+
+  private Finding<Pod> dryRun(String namespace, boolean hasWebhook) {
     Pod admitted;
     try {
       admitted = cluster.client().resource(probe(namespace)).dryRun().create();
@@ -49,20 +65,10 @@ record Webhook(ClusterStore cluster, Snapshot state) {
     }
     return new Finding.Broken<>(
         "a dry-run Pod in " + namespace + " gets no reference to " + secret,
-        configuration == null
-            ? "apply what `moorgate install` prints for the present config"
-            : "see that a replica is ready, that the API server can reach its TLS port, and that"
-                + " the webhook's selectors match");
-  }
-
-  private boolean trustsUs(MutatingWebhook webhook) {
-    String bundle = requireNonNullElse(webhook.getClientConfig().getCaBundle(), "");
-    try {
-      return Pem.certificates(TextFile.decode("caBundle", Base64.getDecoder().decode(bundle)))
-          .contains(state.serving().orElseThrow().authority().certificate());
-    } catch (InvalidFile noCertificates) {
-      return false;
-    }
+        hasWebhook
+            ? "see that a replica is ready, that the API server can reach its TLS port, and that"
+                + " the webhook's selectors match"
+            : "apply what `moorgate install` prints for the present config");
   }
 
   /**

@@ -3,6 +3,8 @@ package io.moorgate.server;
 import io.moorgate.text.Endpoint;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.QuarkusApplication;
+import io.vertx.core.Vertx;
+import jakarta.enterprise.inject.spi.CDI;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
@@ -43,6 +45,7 @@ public final class Server implements QuarkusApplication {
 
   @Override
   public int run(String... arguments) {
+    Callers.guard(CDI.current().select(Vertx.class).get());
     launch().ifPresent(Launch::listening);
     Quarkus.waitForExit();
     return 0;

@@ -130,17 +130,27 @@ public final class DirectoryStore implements Store {
     return root.resolve(".scratch");
   }
 
+  /** Takes all the room that the change needs, so that a full disk stops it before it counts. */
   private void writeJournal(Document before, Document after) throws IOException {
-    PrivateFiles.deleteFolder(scratch());
-    for (String file : changedFiles(before, after)) {
-      if (before.files().containsKey(file)) {
-        PrivateFiles.replace(scratch().resolve(file + OLD), before.bytes(file), false);
+    List<String> changed = changedFiles(before, after);
+    try {
+      for (String file : changed) {
+        if (before.files().containsKey(file)) {
+          PrivateFiles.replace(scratch().resolve(file + OLD), before.bytes(file), false);
+        }
+        if (after.files().containsKey(file)) {
+          PrivateFiles.replace(scratch().resolve(file), after.bytes(file), false);
+          PrivateFiles.draft(path(after.part(), file), after.bytes(file), isPublic(file));
+        }
       }
-      if (after.files().containsKey(file)) {
-        PrivateFiles.replace(scratch().resolve(file), after.bytes(file), false);
+      PrivateFiles.rename(scratch(), journal(after.part()));
+    } catch (IOException e) {
+      PrivateFiles.deleteFolder(scratch());
+      for (String file : changed) {
+        PrivateFiles.discardDraft(path(after.part(), file));
       }
+      throw e;
     }
-    PrivateFiles.rename(scratch(), journal(after.part()));
   }
 
   private void finishJournal(Part part) throws IOException {
@@ -169,10 +179,14 @@ public final class DirectoryStore implements Store {
   private void write(Document document, String file) throws IOException {
     Path path = path(document.part(), file);
     if (document.files().containsKey(file)) {
-      PrivateFiles.replace(path, document.bytes(file), file.endsWith(".crt"));
+      PrivateFiles.replace(path, document.bytes(file), isPublic(file));
     } else {
-      Files.deleteIfExists(path);
+      PrivateFiles.delete(path);
     }
+  }
+
+  private static boolean isPublic(String file) {
+    return file.endsWith(".crt");
   }
 
   private static List<String> changedFiles(Document before, Document after) {

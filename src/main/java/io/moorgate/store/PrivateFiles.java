@@ -10,6 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.FileAttribute;
@@ -17,6 +18,7 @@ import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Arrays;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -39,25 +41,45 @@ public final class PrivateFiles {
    * @param open whether a new file is for everyone to read
    */
   public static void replace(Path file, byte[] content, boolean open) throws IOException {
-    Path target = Files.exists(file) ? file.toRealPath() : file;
-    Path draft = target.resolveSibling("." + target.getFileName() + ".new");
-    Files.deleteIfExists(draft);
     try {
+      rename(draft(file, content, open), targetOf(file));
+    } finally {
+      discardDraft(file);
+    }
+  }
+
+  /** Writes the content beside the file, so that to replace it later takes no more room. */
+  static Path draft(Path file, byte[] content, boolean open) throws IOException {
+    Path draft = draftOf(file);
+    if (!Files.isRegularFile(draft, LinkOption.NOFOLLOW_LINKS)
+        || !Arrays.equals(Files.readAllBytes(draft), content)) {
+      Files.deleteIfExists(draft);
       try (FileChannel channel = open(draft)) {
         for (ByteBuffer rest = ByteBuffer.wrap(content); rest.hasRemaining(); ) {
           channel.write(rest);
         }
-        channel.force(true);
       }
-      if (Files.exists(target)) {
-        copyAttributes(target, draft);
-      } else if (open) {
-        Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-r--r--"));
-      }
-      rename(draft, target);
-    } finally {
-      Files.deleteIfExists(draft);
     }
+    if (Files.exists(file)) {
+      copyAttributes(file, draft);
+    } else if (open) {
+      Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-r--r--"));
+    }
+    sync(draft);
+    return draft;
+  }
+
+  static void discardDraft(Path file) throws IOException {
+    Files.deleteIfExists(draftOf(file));
+  }
+
+  private static Path draftOf(Path file) throws IOException {
+    Path target = targetOf(file);
+    return target.resolveSibling("." + target.getFileName() + ".new");
+  }
+
+  private static Path targetOf(Path file) throws IOException {
+    return Files.exists(file) ? file.toRealPath() : file;
   }
 
   private static void copyAttributes(Path from, Path to) throws IOException {
@@ -74,8 +96,18 @@ public final class PrivateFiles {
 
   static void rename(Path from, Path to) throws IOException {
     Files.move(from, to, StandardCopyOption.ATOMIC_MOVE);
-    try (FileChannel folder = FileChannel.open(folderOf(to), READ)) {
-      folder.force(true);
+    sync(folderOf(to));
+  }
+
+  static void delete(Path file) throws IOException {
+    if (Files.deleteIfExists(file)) {
+      sync(folderOf(file));
+    }
+  }
+
+  private static void sync(Path path) throws IOException {
+    try (FileChannel channel = FileChannel.open(path, READ)) {
+      channel.force(true);
     }
   }
 

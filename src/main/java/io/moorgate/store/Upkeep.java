@@ -57,7 +57,7 @@ public final class Upkeep {
     if (found.tokens().isEmpty()) {
       new SigningFiles(store, clock).createIfMissing(config.token().keyLifetime());
     } else {
-      renewSigning(config, found.tokens().map(Tokens::key));
+      renewSigningIfPossible(config, found.tokens().get().key());
     }
     createCredentialKeys(found);
     if (store instanceof ClusterStore) {
@@ -103,6 +103,17 @@ public final class Upkeep {
         .serving()
         .filter(key -> !key.isDue(hosts, lifetime, now))
         .orElseGet(() -> ServingKey.renew(store, hosts, lifetime, now));
+  }
+
+  /** A full disk must not stop a start on a key that still signs. The next renewal says why. */
+  private void renewSigningIfPossible(Config config, SigningKey key) {
+    try {
+      renewSigning(config, Optional.of(key));
+    } catch (Failure e) {
+      if (key.unusableAt(clock.instant()).isPresent()) {
+        throw e;
+      }
+    }
   }
 
   private void renewSigning(Config config, Optional<SigningKey> key) {

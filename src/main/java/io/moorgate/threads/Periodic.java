@@ -47,7 +47,7 @@ public final class Periodic implements AutoCloseable {
         lastProblem = "";
       } catch (InterruptedException e) {
         return;
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | Error e) {
         String problem = Failure.explain(e);
         if (!closed && !problem.equals(lastProblem)) {
           LOG.warnf("cannot %s, and will keep trying: %s", job, problem);

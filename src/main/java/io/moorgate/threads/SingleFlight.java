@@ -23,8 +23,8 @@ public final class SingleFlight<K, V> {
       return theirs.copy();
     }
     var unused =
-        start
-            .get()
+        CompletableFuture.completedFuture(start)
+            .thenCompose(Supplier::get)
             .whenComplete(
                 (value, failure) -> {
                   running.remove(key);

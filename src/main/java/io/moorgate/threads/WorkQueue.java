@@ -5,10 +5,11 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 
 /**
@@ -21,26 +22,25 @@ public final class WorkQueue implements AutoCloseable {
 
   private final ScheduledThreadPoolExecutor pool;
   private final Consumer<String> work;
-  private final BiConsumer<String, RuntimeException> firstFailure;
+  private final BiPredicate<String, Throwable> report;
   private final Set<String> waiting = new HashSet<>();
   private final Set<String> running = new HashSet<>();
   private final Map<String, Integer> failures = new HashMap<>();
+  private final Set<String> reported = ConcurrentHashMap.newKeySet();
 
   /**
    * Creates an empty queue.
    *
-   * @param firstFailure hears when a key fails after it last succeeded
+   * @param report hears of a key's failures until it says that it has reported one, and again once
+   *     the key has succeeded
    */
   public WorkQueue(
-      String name,
-      int threads,
-      Consumer<String> work,
-      BiConsumer<String, RuntimeException> firstFailure) {
+      String name, int threads, Consumer<String> work, BiPredicate<String, Throwable> report) {
     this.pool =
         new ScheduledThreadPoolExecutor(
             threads, Threads.daemons(name), new ThreadPoolExecutor.DiscardPolicy());
     this.work = work;
-    this.firstFailure = firstFailure;
+    this.report = report;
   }
 
   public synchronized void add(String key, Duration delay) {
@@ -60,28 +60,31 @@ public final class WorkQueue implements AutoCloseable {
     }
     try {
       work.accept(key);
+      reported.remove(key);
       finish(key, true);
-    } catch (RuntimeException e) {
-      if (finish(key, false) == 1 && !pool.isShutdown()) {
-        firstFailure.accept(key, e);
+    } catch (RuntimeException | Error e) {
+      try {
+        if (!pool.isShutdown() && !reported.contains(key) && report.test(key, e)) {
+          reported.add(key);
+        }
+      } finally {
+        finish(key, false);
       }
     }
   }
 
-  /** Returns how often in a row the key has now failed. */
-  private synchronized int finish(String key, boolean succeeded) {
+  private synchronized void finish(String key, boolean succeeded) {
     running.remove(key);
     if (succeeded) {
       failures.remove(key);
       if (waiting.contains(key)) {
         schedule(key, FIRST_PAUSE_MILLIS);
       }
-      return 0;
+      return;
     }
     int count = failures.merge(key, 1, Integer::sum);
     waiting.add(key);
     schedule(key, Math.min(FIRST_PAUSE_MILLIS << Math.min(count - 1, 20), LONGEST_PAUSE_MILLIS));
-    return count;
   }
 
   @Override

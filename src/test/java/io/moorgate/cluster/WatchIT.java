@@ -9,10 +9,12 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.moorgate.testbed.Cluster;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Ports;
+import io.moorgate.testbed.Relay;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -40,7 +42,7 @@ class WatchIT {
 
   @BeforeEach
   void follow() throws IOException {
-    relay = new Relay(PORT);
+    relay = new Relay("127.0.0.1", List.of(PORT));
     Config config = Config.empty();
     config.setMasterUrl("http://127.0.0.1:" + relay.port() + "/");
     client = Clients.connect(config);

@@ -7,7 +7,6 @@ import io.moorgate.store.ClusterStore;
 import io.moorgate.store.CredentialFiles;
 import io.moorgate.testbed.Cluster;
 import io.moorgate.testbed.Daemon;
-import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Replica;
@@ -77,7 +76,8 @@ class ControllerLifecycleIT {
             .kubectl("proxy", "--port", port)
             .env("KUBECONFIG", cluster.kubeconfigOf("moorgate", "moorgate"));
     try (Daemon link = proxy.start("kubectl-proxy").awaitPort(port);
-        Replica moorgate = Site.inCluster(kubeconfig(folder, port), "moorgate").serve()) {
+        Replica moorgate =
+            Site.inCluster(Cluster.kubeconfigOfProxy(folder, port), "moorgate").serve()) {
       leaver.abandoned();
       assertThat(moorgate.login(revoked)).isEqualTo(401);
       String login = old.served().login();
@@ -114,18 +114,5 @@ class ControllerLifecycleIT {
           .until(() -> moorgate.login(first) == 401);
       assertThat(tenant.secret().get().getMetadata().getUid()).isEqualTo(uid);
     }
-  }
-
-  private static Path kubeconfig(Path folder, int port) {
-    return Disk.write(
-        folder.resolve("kubeconfig"),
-        """
-        apiVersion: v1
-        kind: Config
-        current-context: proxy
-        contexts: [{name: proxy, context: {cluster: proxy}}]
-        clusters: [{name: proxy, cluster: {server: "http://127.0.0.1:%d"}}]
-        """
-            .formatted(port));
   }
 }

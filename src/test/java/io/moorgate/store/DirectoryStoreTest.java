@@ -1,7 +1,6 @@
 package io.moorgate.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testing.SuppliedKey;
@@ -109,13 +108,20 @@ class DirectoryStoreTest extends StoreContract {
     assertThat(signer().getPublicKey()).isEqualTo(key.keys().getPublic());
   }
 
-  /** Stops it between the key and the certificate, with a folder where the draft would go. */
+  /** Leaves what a kill between the key and the certificate does. */
   private void cutARotationShort() throws IOException {
-    Path obstacle = Files.createDirectories(root.resolve("signing/.tls.crt.new/full"));
-    assertThatThrownBy(() -> new SigningFiles(store(), clock).rotate(KEY_LIFETIME))
-        .hasMessageContaining("cannot write");
-    assertThat(root.resolve(".moorgate-signing.next")).exists();
-    Files.delete(obstacle);
+    Path journal = Files.createDirectory(root.resolve("journal"));
+    List<String> pair = List.of("tls.key", "tls.crt");
+    for (String file : pair) {
+      Files.copy(root.resolve("signing/" + file), journal.resolve(file + ".old"));
+    }
+    new SigningFiles(store(), clock).rotate(KEY_LIFETIME);
+    for (String file : pair) {
+      Files.copy(root.resolve("signing/" + file), journal.resolve(file));
+    }
+    Files.write(
+        root.resolve("signing/tls.crt"), Files.readAllBytes(journal.resolve("tls.crt.old")));
+    Files.move(journal, root.resolve(".moorgate-signing.next"));
   }
 
   private Path usersFile(String name, String user) throws IOException {

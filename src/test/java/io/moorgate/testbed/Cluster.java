@@ -28,11 +28,13 @@ public final class Cluster implements AutoCloseable {
 
   private final Path kubeconfig;
   private final KubernetesClient client;
+  private final PodLogs podLogs;
 
   private Cluster(Object... options) {
     script("down").succeeds();
     kubeconfig = Path.of(script("up").with(options).succeeds().strip());
     client = connect();
+    podLogs = new PodLogs(kubeconfig.getParent());
   }
 
   public static Cluster controlPlane() {
@@ -116,6 +118,20 @@ public final class Cluster implements AutoCloseable {
         kubeconfig.resolveSibling(namespace + "-" + account + ".kubeconfig"), config.toString());
   }
 
+  /** A kubeconfig for {@code kubectl proxy}, or a relay to it, on this port. */
+  public static Path kubeconfigOfProxy(Path folder, int port) {
+    return Disk.write(
+        folder.resolve("kubeconfig"),
+        """
+        apiVersion: v1
+        kind: Config
+        current-context: proxy
+        contexts: [{name: proxy, context: {cluster: proxy}}]
+        clusters: [{name: proxy, cluster: {server: "http://127.0.0.1:%d"}}]
+        """
+            .formatted(port));
+  }
+
   /** Moorgate's state in the namespace {@code moorgate}, reached under the RBAC that we ship. */
   public Site site(String yaml) {
     configure(namespace("moorgate"), yaml);
@@ -168,6 +184,7 @@ public final class Cluster implements AutoCloseable {
   @Override
   public void close() {
     client.close();
+    podLogs.close();
     script("down").succeeds();
   }
 }

@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -20,13 +22,16 @@ public final class Program {
   /** Every program that runs in the background leaves its output here. */
   public static final Path LOGS = Path.of("target", "it-logs").toAbsolutePath();
 
-  private static final Path TOOLS =
+  /** The standard error of all Moorgate's commands, in {@link #LOGS}. */
+  public static final String COMMANDS_LOG = "moorgate-commands.log";
+
+  static final Path TOOLS =
       Path.of(
           System.getenv()
               .getOrDefault(
-                  "MOORGATE_TOOLS", System.getProperty("user.home") + "/.cache/moorgate-tools"),
-          "bin");
-  private static final String PATH = TOOLS + ":" + System.getenv("PATH") + ":/usr/sbin";
+                  "MOORGATE_TOOLS", System.getProperty("user.home") + "/.cache/moorgate-tools"));
+  private static final String PATH =
+      TOOLS.resolve("bin") + ":" + System.getenv("PATH") + ":/usr/sbin";
 
   /** How a program ended. */
   public record Result(int exitCode, String out, String err) {
@@ -58,6 +63,12 @@ public final class Program {
     return this;
   }
 
+  /** Runs it as the last arguments of another program, such as strace. */
+  public Program under(Object program, Object... arguments) {
+    words.addAll(0, of(program, arguments).words);
+    return this;
+  }
+
   public Program env(String name, Object value) {
     environment.put(name, value.toString());
     return this;
@@ -86,6 +97,13 @@ public final class Program {
               .start();
       boolean ended = process.waitFor(patience.toMillis(), TimeUnit.MILLISECONDS);
       var result = new Result(process.destroyForcibly().waitFor(), read(out), read(err));
+      if (words.contains(Site.PROGRAM.toString())) {
+        Files.writeString(
+            Files.createDirectories(LOGS).resolve(COMMANDS_LOG),
+            result.err,
+            StandardOpenOption.CREATE,
+            StandardOpenOption.APPEND);
+      }
       for (Path file : List.of(in, out, err)) {
         Files.delete(file);
       }
@@ -113,8 +131,13 @@ public final class Program {
   public Daemon start(String name) {
     try {
       Path log = Files.createTempFile(Files.createDirectories(LOGS), name + "-", ".log");
-      return new Daemon(
-          builder().redirectErrorStream(true).redirectOutput(log.toFile()).start(), log);
+      Process process = builder().redirectErrorStream(true).redirectOutput(log.toFile()).start();
+      if (!input.isEmpty()) {
+        try (OutputStream in = process.getOutputStream()) {
+          in.write(input.getBytes(UTF_8));
+        }
+      }
+      return new Daemon(process, log);
     } catch (IOException e) {
       throw new AssertionError(e);
     }

@@ -1,7 +1,10 @@
 package io.moorgate.testbed;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.moorgate.threads.Threads;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -11,14 +14,20 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 
-/** Stands in for a Service: gives each TCP connection to the next of some ports that accepts it. */
+/**
+ * Stands in for a Service: gives each TCP connection to the next of some ports that accepts it. It
+ * can fall silent with its connections open, as a lost route does.
+ */
 public final class Relay implements AutoCloseable {
   private final ServerSocket listener;
   private final List<Integer> ports;
-  private final Set<Socket> callers = ConcurrentHashMap.newKeySet();
-  private final AtomicInteger turn = new AtomicInteger();
+  private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
+  private final AtomicInteger accepted = new AtomicInteger();
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.daemons("relay"));
+  private volatile int silentUpTo;
+  private volatile Predicate<String> passes = sent -> true;
 
   /** Listens on the address that the ports are on. */
   public Relay(String address, List<Integer> ports) throws IOException {
@@ -31,42 +40,54 @@ public final class Relay implements AutoCloseable {
     return listener.getLocalPort();
   }
 
-  /** Ends every connection, so that the next call needs a handshake. */
-  public void hangUp() throws IOException {
-    for (Socket caller : callers) {
-      caller.close();
-    }
+  public int connections() {
+    return accepted.get();
+  }
+
+  /** Drops all that any connection carries, old or new. */
+  public void silenceAll() {
+    silentUpTo = Integer.MAX_VALUE;
+  }
+
+  /** The connections made so far stay silent for good, and later ones work. */
+  public void silenceOnlyOld() {
+    silentUpTo = accepted.get();
+  }
+
+  /** Shows each piece that a caller sends to {@code test}, and drops those that fail it. */
+  public void passOnly(Predicate<String> test) {
+    passes = test;
   }
 
   private void accept() {
     try {
       while (true) {
         Socket caller = listener.accept();
-        callers.add(caller);
-        threads.execute(() -> serve(caller));
+        int number = accepted.incrementAndGet();
+        threads.execute(() -> serve(number, caller));
       }
     } catch (IOException closed) {
       // That is how the relay is stopped.
     }
   }
 
-  private void serve(Socket caller) {
+  private void serve(int number, Socket caller) {
+    sockets.add(caller);
     try (caller;
-        Socket server = connect()) {
-      threads.execute(() -> copy(server, caller));
-      copy(caller, server);
+        Socket server = connect(number)) {
+      threads.execute(() -> copy(number, server, caller, answer -> true));
+      copy(number, caller, server, sent -> passes.test(sent));
     } catch (IOException noServer) {
       // The caller sees its connection end.
     } finally {
-      callers.remove(caller);
+      sockets.remove(caller);
     }
   }
 
-  private Socket connect() throws IOException {
-    int first = turn.getAndIncrement();
+  private Socket connect(int number) throws IOException {
     for (int i = 0; i < ports.size(); i++) {
       try {
-        return new Socket(listener.getInetAddress(), ports.get((first + i) % ports.size()));
+        return new Socket(listener.getInetAddress(), ports.get((number + i) % ports.size()));
       } catch (IOException down) {
         // The next one may be up.
       }
@@ -74,13 +95,34 @@ public final class Relay implements AutoCloseable {
     throw new IOException("none of " + ports + " accepts a connection");
   }
 
-  private static void copy(Socket from, Socket to) {
-    try (to) {
+  private void copy(int number, Socket from, Socket to, Predicate<String> test) {
+    var buffer = new byte[8192];
+    try {
       to.setTcpNoDelay(true);
-      from.getInputStream().transferTo(to.getOutputStream());
+      for (int size; (size = from.getInputStream().read(buffer)) >= 0; ) {
+        if (number > silentUpTo && test.test(new String(buffer, 0, size, ISO_8859_1))) {
+          to.getOutputStream().write(buffer, 0, size);
+        }
+      }
     } catch (IOException ended) {
       // Closing the other side passes that on.
     }
+    if (number > silentUpTo) {
+      end(to);
+    }
+  }
+
+  private static void end(Socket socket) {
+    try {
+      socket.close();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Ends every connection, so that the next call needs a handshake. */
+  public void hangUp() {
+    sockets.forEach(Relay::end);
   }
 
   @Override

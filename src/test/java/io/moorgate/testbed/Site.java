@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.moorgate.identity.PasswordHash;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -46,10 +47,27 @@ public final class Site {
     return Http.basic(user, passwordOf(user));
   }
 
+  /** The same state, with one more variable in the program's environment. */
+  public Site env(String name, Object value) {
+    Map<String, Object> more = new HashMap<>(environment);
+    more.put(name, value);
+    return new Site(more, storeOptions);
+  }
+
+  /** The same, with the memory that the image has in 256 MiB. It exits if that runs out. */
+  public Site withImageMemory() {
+    return env(
+        "MOORGATE_JAVA_OPTS",
+        "-Xmx96m -XX:MaxDirectMemorySize=32m -XX:+ExitOnOutOfMemoryError -XX:TieredStopAtLevel=1");
+  }
+
   public Program command(Object... arguments) {
-    Program program = Program.of(PROGRAM, arguments).with(storeOptions);
+    Program program =
+        Program.of(PROGRAM, arguments)
+            .with(storeOptions)
+            .env("MOORGATE_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
     environment.forEach(program::env);
-    return program.env("MOORGATE_JAVA_OPTS", "-XX:TieredStopAtLevel=1");
+    return program;
   }
 
   public Replica serve() {
@@ -60,7 +78,7 @@ public final class Site {
     return serve("127.0.0.1", port, more);
   }
 
-  /** Starts a replica on this address, and waits until it listens. */
+  /** Starts a replica on this address, logging all that it can, and waits until it listens. */
   public Replica serve(String address, int port, Object... more) {
     int tls = Ports.free();
     int management = Ports.free();
@@ -68,6 +86,7 @@ public final class Site {
         command("serve", "--listen", address + ":" + port, "--tls-listen", address + ":" + tls)
             .with("--management-listen", "127.0.0.1:" + management)
             .with(more)
+            .env("QUARKUS_LOG_LEVEL", "ALL")
             .start("moorgate")
             .awaitLog("Moorgate listens");
     return new Replica(

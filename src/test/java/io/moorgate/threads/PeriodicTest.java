@@ -12,7 +12,10 @@ class PeriodicTest {
     var runs = new AtomicInteger();
     Runnable failing =
         () -> {
-          throw new IllegalStateException("run " + runs.incrementAndGet());
+          if (runs.incrementAndGet() == 1) {
+            throw new StackOverflowError();
+          }
+          throw new IllegalStateException("run " + runs);
         };
     try (var periodic = new Periodic("do the test's task", Duration.ofDays(1), failing)) {
       periodic.start();
@@ -20,6 +23,8 @@ class PeriodicTest {
       await().until(() -> runs.get() == 1);
       periodic.runSoon();
       await().until(() -> runs.get() == 2);
+      periodic.runSoon();
+      await().until(() -> runs.get() == 3);
     }
   }
 }

@@ -32,4 +32,16 @@ class SingleFlightTest {
     assertThat(flight.run("key", full, () -> 1)).isCompletedExceptionally();
     assertThat(flight.run("key", Runnable::run, () -> 2)).isCompletedWithValue(2);
   }
+
+  @Test
+  void workThatCannotBeStartedDoesNotHoldItsKey() {
+    assertThat(
+            flight.share(
+                "key",
+                () -> {
+                  throw new IllegalStateException();
+                }))
+        .isCompletedExceptionally();
+    assertThat(flight.run("key", Runnable::run, () -> 2)).isCompletedWithValue(2);
+  }
 }

@@ -10,6 +10,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -117,5 +118,38 @@ class WorkQueueTest {
     await().until(() -> !thread.isAlive());
     assertThat(started).containsExactly("running");
     assertThat(reported).isEmpty();
+  }
+
+  @Test
+  void aKeyComesBackAfterAnError() {
+    Consumer<String> work =
+        key -> {
+          if (started.size() == 1) {
+            throw new StackOverflowError("deep");
+          }
+        };
+    try (var queue = queue(1, work)) {
+      queue.add("a", Duration.ZERO);
+      awaitStarted("a", "a");
+      assertThat(reported).containsExactly("a: deep");
+    }
+  }
+
+  @Test
+  void aFailureThatIsNotWorthReportingHidesNoLaterOne() {
+    Consumer<String> work =
+        key -> {
+          started.add(key);
+          if (started.size() < 4) {
+            throw new IllegalStateException("attempt " + started.size());
+          }
+        };
+    BiPredicate<String, Throwable> report =
+        (key, e) -> started.size() > 1 && reported.add(e.getMessage());
+    try (var queue = new WorkQueue("test", 1, work, report)) {
+      queue.add("a", Duration.ZERO);
+      awaitStarted("a", "a", "a", "a");
+      assertThat(reported).containsExactly("attempt 2");
+    }
   }
 }
