@@ -60,8 +60,10 @@ class ArchiveIT {
   @Test
   void soonAfterItsFirstCommandItLoadsClassesFromAnArchive() {
     Path cache = work.resolve("cache");
+    // Java 17 archives no class of a jar that has a space in its path.
+    Program.of("cp", "-a", home, work.resolve("plain")).succeeds();
     Program version =
-        Program.of(home.resolve("bin/moorgate"), "--version").env("XDG_CACHE_HOME", cache);
+        Program.of(work.resolve("plain/bin/moorgate"), "--version").env("XDG_CACHE_HOME", cache);
     version.succeeds();
 
     await()

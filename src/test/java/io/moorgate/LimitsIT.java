@@ -68,11 +68,12 @@ class LimitsIT {
   }
 
   @AfterEach
-  void aRightRequestIsAnsweredAfterwards() throws IOException {
+  void aRightRequestIsAnsweredAndTheBuffersAreGivenBack() throws IOException {
     assertServes();
     for (RawCaller caller : callers) {
       caller.close();
     }
+    await().until(() -> moorgate.metric("jvm_buffer_memory_used_bytes{id=\"direct\"}") < 8 << 20);
     assertThat(moorgate.daemon().log()).doesNotContain("OutOf", "Exception");
   }
 
@@ -141,6 +142,12 @@ class LimitsIT {
   }
 
   @Test
+  void aReviewThatIsTooDeepOrTooBushyIsRefused() throws IOException {
+    assertRefused(plain().send(review("[".repeat(100_000))), 400, "100 levels");
+    assertRefused(plain().send(review("[" + "{},".repeat(2_000_000) + "0]")), 400, "500000 tokens");
+  }
+
+  @Test
   void aConditionThatRunsTooLongGrantsNothing() {
     String hundred = IntStream.range(0, 110).boxed().toList().toString();
     String rule = "{subjects: [authenticated], actions: [push], repositories: [%s], when: '%s'}";
@@ -162,6 +169,14 @@ class LimitsIT {
     Disk.write(state.resolve("htpasswd"), USERS);
     String condition = "true" + " && true".repeat(600);
     assertNotTaken("moorgate.yaml", CONFIG.replace("]}]", "], when: " + condition + "}]"), "4096");
+    assertNotTaken("moorgate.yaml", CONFIG.replace("**", "*a".repeat(128)), "1 to 255 characters");
+    assertNotTaken("moorgate.yaml", CONFIG + "groups: " + "[".repeat(100_000), "Depth");
+    assertNotTaken("moorgate.yaml", CONFIG + "groups: [" + "a,".repeat(4_000_000), "200000 keys");
+    var aliases = new StringBuilder(CONFIG + "a0: &a0 {k: v}\n");
+    for (int i = 1; i < 10; i++) {
+      aliases.append("a%d: &a%d {<<: [%s]}\n".formatted(i, i, ("*a" + (i - 1) + ", ").repeat(9)));
+    }
+    assertNotTaken("moorgate.yaml", aliases + "groups: *a9", "aliases written out");
     Disk.write(state.resolve("moorgate.yaml"), CONFIG);
   }
 

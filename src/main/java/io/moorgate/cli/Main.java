@@ -8,6 +8,10 @@ public final class Main {
   private Main() {}
 
   public static void main(String... arguments) {
+    // Netty reads these once. By default each thread would keep tens of MiB of buffers after a
+    // burst.
+    System.getProperties().putIfAbsent("io.netty.allocator.smallCacheSize", "16");
+    System.getProperties().putIfAbsent("io.netty.allocator.normalCacheSize", "4");
     System.exit(Moorgate.run(Terminal.system(), arguments));
   }
 }

@@ -1,14 +1,11 @@
 package io.moorgate.doctor;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.moorgate.config.Config;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.NamespaceCredential;
 import io.moorgate.oci.Repository;
 import io.moorgate.store.Snapshot;
 import java.time.Clock;
-import java.util.Base64;
 import java.util.Optional;
 
 /** The link "token": the login, which yields the {@code Authorization} header of the pull. */
@@ -53,9 +50,7 @@ record Token(Wire wire, Snapshot state, Optional<Credentials.Password> login) {
   }
 
   private Optional<String> basic() {
-    return login
-        .map(known -> (known.user() + ":" + known.password()).getBytes(UTF_8))
-        .map(pair -> "Basic " + Base64.getEncoder().encodeToString(pair));
+    return login.map(Credentials.Password::header);
   }
 
   private String caller() {

@@ -11,6 +11,7 @@ import io.moorgate.oci.Scope;
 import io.moorgate.text.Durations;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Json;
+import io.moorgate.threads.Threads;
 import java.io.InputStream;
 import java.net.ProtocolException;
 import java.net.URI;
@@ -148,9 +149,7 @@ final class Wire {
    */
   <T> T call(String failure, Callable<T> work) {
     var task = new FutureTask<>(work);
-    var thread = new Thread(task, "doctor");
-    thread.setDaemon(true);
-    thread.start();
+    Threads.daemons("doctor").newThread(task).start();
     try {
       return task.get(patience.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException e) {

@@ -16,6 +16,11 @@ public sealed interface Credentials {
 
   /** A user name and a password, of whatever kind. */
   record Password(String user, String password) implements Credentials {
+    /** The {@code Authorization} header that presents them. */
+    public String header() {
+      return "Basic " + Base64.getEncoder().encodeToString((user + ":" + password).getBytes(UTF_8));
+    }
+
     @Override
     public String toString() {
       return user;

@@ -183,6 +183,11 @@ final class Caller extends ChannelDuplexHandler {
     return arriving;
   }
 
+  /** False while answers pile up that it has not taken. */
+  boolean isReading() {
+    return channel.isWritable();
+  }
+
   boolean isDismissed() {
     return dismissed;
   }

@@ -85,7 +85,7 @@ final class Http1Requests extends ChannelDuplexHandler implements Requests {
       caller.dismiss(Refusal.LARGE_HEAD);
     } else if (fault == null && HttpUtil.getContentLength(head, 0L) > roomInBody) {
       caller.dismiss(Refusal.LARGE_BODY);
-    } else if (unanswered > MAX_UNANSWERED) {
+    } else if (unanswered > MAX_UNANSWERED || !caller.isReading()) {
       caller.dismiss(Refusal.PIPELINED);
     }
   }

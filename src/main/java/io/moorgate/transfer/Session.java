@@ -3,11 +3,11 @@ package io.moorgate.transfer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.moorgate.identity.Credentials;
 import io.moorgate.text.Failure;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
-import java.util.Base64;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -110,15 +110,7 @@ final class Session {
   }
 
   private String basic() {
-    return endpoint
-        .login()
-        .get()
-        .map(
-            login ->
-                "Basic "
-                    + Base64.getEncoder()
-                        .encodeToString((login.user() + ":" + login.password()).getBytes(UTF_8)))
-        .orElse("");
+    return endpoint.login().get().map(Credentials.Password::header).orElse("");
   }
 
   private Authorization fetchToken(String scope) throws IOException {

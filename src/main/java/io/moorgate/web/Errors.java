@@ -1,6 +1,7 @@
 package io.moorgate.web;
 
 import io.netty.handler.codec.http.HttpResponseStatus;
+import io.quarkus.vertx.http.ManagementInterface;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
@@ -21,6 +22,11 @@ class Errors {
     for (int status : new int[] {400, 404, 405}) {
       router.errorHandler(status, context -> plain(status).send(context.response()));
     }
+  }
+
+  /** Quarkus would log a stack trace for each caller who hangs up there. */
+  void installForManagement(@Observes ManagementInterface management) {
+    management.router().route().order(Integer.MIN_VALUE).failureHandler(Errors::fail);
   }
 
   @ServerExceptionMapper

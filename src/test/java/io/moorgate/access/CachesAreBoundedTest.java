@@ -18,8 +18,11 @@ import io.moorgate.testing.TestClock;
 import java.lang.reflect.Field;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -101,9 +104,9 @@ class CachesAreBoundedTest {
   @Test
   void verifiedTokensAreKeptUpToTwoMebibytes() {
     List<String> signed = largeClaims(40).stream().map(tokens::sign).toList();
-    List<Tokens.Claims> first = signed.stream().map(this::verify).toList();
-
-    assertThat(IntStream.range(0, 40).filter(i -> verify(signed.get(i)) == first.get(i)).count())
+    Set<Tokens.Claims> first = Collections.newSetFromMap(new IdentityHashMap<>());
+    signed.forEach(token -> first.add(verify(token)));
+    assertThat(signed.stream().map(this::verify).filter(first::contains).count())
         .isBetween(1L, 36L);
   }
 

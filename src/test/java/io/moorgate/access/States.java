@@ -1,7 +1,6 @@
 package io.moorgate.access;
 
 import io.moorgate.config.Config;
-import io.moorgate.identity.AccessToken;
 import io.moorgate.identity.CredentialKeys;
 import io.moorgate.identity.Htpasswd;
 import io.moorgate.identity.Users;

@@ -163,7 +163,8 @@ class ConfigTest {
                 .decide(new Identity.Anonymous(), Action.PULL, "a")
                 .allowed();
     assertThat(grants).accepts("'' != '" + "a".repeat(4088) + "'", "'a'.matches('a{1,100}')");
-    assertThat(grants).rejects("'a'.matches('a{1,1000}')", "!'a'.matches('b{1,1000}')");
+    assertThat(grants).rejects("'a'.matches(scope.name + '{1,1000}')");
+    assertRefused(rule.formatted("\"'a'.matches('a{1,1000}')\""), "allowed program size");
     assertRefused(rule.formatted("a".repeat(4097)), "size: 4097, limit 4096");
     assertRefused(rule.formatted("(".repeat(2000) + "true" + ")".repeat(2000)), "limit");
   }

@@ -113,7 +113,7 @@ class ClockIT {
       assertThat(
               moorgate.metric(
                   "moorgate_certificate_expiry_timestamp_seconds{certificate=\"serving\"}"))
-          .isLessThan(now.getEpochSecond());
+          .isLessThan((double) now.getEpochSecond());
       assertThat(moorgate.gate(ALICE, "GET", PULL)).as("a password needs no key").isEqualTo(200);
       assertThat(site.command("check").fails())
           .contains("signing/tls.crt:1: the certificate expired");

@@ -48,8 +48,8 @@ final class OutsideTokenFuzzer {
     JsonNode aud = claims.path("aud");
     assertThat((aud.isArray() ? aud.valueStream() : Stream.of(aud)).map(JsonNode::textValue))
         .contains(AUDIENCE);
-    assertThat(claims.path("exp").doubleValue()).isGreaterThan(NOW.getEpochSecond());
-    assertThat(claims.path("nbf").doubleValue()).isLessThan(NOW.getEpochSecond() + 61);
+    assertThat(claims.path("exp").doubleValue()).isGreaterThan((double) NOW.getEpochSecond());
+    assertThat(claims.path("nbf").doubleValue()).isLessThan((double) NOW.getEpochSecond() + 61);
   }
 
   private static String encode(String json) {

@@ -24,6 +24,7 @@ import javax.net.ssl.SSLException;
 public final class RawCaller implements AutoCloseable {
   private static final int END_STREAM = 1;
   private static final int END_HEADERS = 4;
+  private static final int PRIORITY = 32;
   private static final int MAX_FRAME = 16 << 10;
 
   private final Socket socket;
@@ -115,12 +116,15 @@ public final class RawCaller implements AutoCloseable {
   public String event() throws IOException, Http2Exception {
     while (true) {
       int lengthAndType = in.readInt();
-      in.readByte();
+      int priority = (in.readByte() & PRIORITY) == 0 ? 0 : 5;
       int stream = in.readInt();
       byte[] payload = in.readNBytes(lengthAndType >>> 8);
       byte type = (byte) lengthAndType;
       if (type == Http2FrameTypes.HEADERS) {
-        return decoder.decodeHeaders(stream, Unpooled.wrappedBuffer(payload)).status().toString();
+        return decoder
+            .decodeHeaders(stream, Unpooled.wrappedBuffer(payload).skipBytes(priority))
+            .status()
+            .toString();
       } else if (type == Http2FrameTypes.RST_STREAM) {
         return "reset";
       } else if (type == Http2FrameTypes.GO_AWAY) {
