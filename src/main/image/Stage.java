@@ -38,13 +38,17 @@ final class Stage {
           // The first holds for small limits, and the second for all others.
           "-XX:MinRAMPercentage=40 -XX:MaxRAMPercentage=40",
           // Requests leave little alive, and a young generation is resident however empty it is.
-          "-XX:InitialHeapSize=48m -XX:NewSize=6m -XX:+UseCompactObjectHeaders",
+          "-XX:InitialHeapSize=32m -XX:NewSize=4m -XX:+UseCompactObjectHeaders",
           // Gives back what the compiler needed for a moment.
           "-XX:TrimNativeHeapInterval=2000",
           // A machine with much memory would otherwise turn this off, and the cache with it.
           "-XX:+UseCompressedOops",
           // Cached machine code could use instructions that only the building processor has.
           "-XX:+UnlockDiagnosticVMOptions -XX:-AOTAdapterCaching",
+          // The optimising compiler waits for real load, and leaves the cores to the start.
+          "-XX:-AOTReplayTraining -XX:Tier4InvocationThreshold=15000",
+          "-XX:Tier4MinInvocationThreshold=2000 -XX:Tier4CompileThreshold=40000",
+          "-XX:Tier4BackEdgeThreshold=400000",
           // At a random address, all of the cache would be rewritten at each start.
           "-XX:ArchiveRelocationMode=0",
           // Standard output belongs to the commands.
@@ -53,6 +57,17 @@ final class Stage {
 
   /** What Jib gives every file. The cache is refused if a jar's time has changed. */
   private static final FileTime JIB_TIME = FileTime.from(Instant.ofEpochSecond(1));
+
+  private static final String TRAINING_CONFIG =
+      """
+      host: localhost
+      groups: {team: [admin]}
+      rules:
+        - subjects: [group:team]
+          actions: [pull, push]
+          repositories: ["${user}/**", "train*"]
+      mirrors: {docker.io: {}}
+      """;
 
   private static final Duration PATIENCE = Duration.ofMinutes(5);
 
@@ -65,6 +80,7 @@ final class Stage {
       Path program = output.resolve("program/opt/moorgate");
       link(jdk, runtime);
       copy(Path.of(arguments[0]), program);
+      addStackMaps(jdk, program);
       train(runtime, program, Files.createDirectories(output.resolve("training")));
       Files.createDirectories(output.resolve("state/var/lib/moorgate"));
     } catch (IllegalStateException e) {
@@ -100,18 +116,32 @@ final class Stage {
   }
 
   private static void link(Path jdk, Path runtime) throws Exception {
-    Process jlink =
-        new ProcessBuilder(
-                jdk.resolve("bin/jlink").toString(),
-                "--add-modules=" + MODULES,
-                "--add-options=" + OPTIONS,
-                "--no-header-files",
-                "--no-man-pages",
-                "--output=" + runtime)
-            .inheritIO()
-            .start();
-    if (jlink.waitFor() != 0) {
-      throw new IllegalStateException("jlink failed; some systems package its jmods separately");
+    run(
+        "jlink failed; some systems package its jmods separately",
+        jdk.resolve("bin/jlink").toString(),
+        "--add-modules=" + MODULES,
+        "--add-options=" + OPTIONS,
+        "--no-header-files",
+        "--no-man-pages",
+        "--output=" + runtime);
+  }
+
+  private static void addStackMaps(Path jdk, Path program) throws Exception {
+    try (var jars = Files.newDirectoryStream(program.resolve("lib/main"), "info.picocli.*")) {
+      for (Path jar : jars) {
+        run(
+            "cannot rewrite " + jar,
+            jdk.resolve("bin/java").toString(),
+            "src/main/image/StackMaps.java",
+            jar.toString());
+        Files.setLastModifiedTime(jar, JIB_TIME);
+      }
+    }
+  }
+
+  private static void run(String otherwise, String... command) throws Exception {
+    if (new ProcessBuilder(command).inheritIO().start().waitFor() != 0) {
+      throw new IllegalStateException(otherwise);
     }
   }
 
@@ -122,6 +152,7 @@ final class Stage {
     Path cache = program.resolve("moorgate.aot");
     Path state = work.resolve("state");
     Path log = work.resolve("log");
+    Files.writeString(Files.createDirectory(state).resolve("moorgate.yaml"), TRAINING_CONFIG);
     List<String> addresses = freeAddresses(3);
     var command =
         new ProcessBuilder(

@@ -21,7 +21,11 @@ first_answer() {
   local start
   start=$(now)
   "${@:3}"
-  fetch "$(url "$1")$2"
+  # Moorgate tries each port for a moment before it listens there.
+  until fetch "$(url "$1")$2" 2>/dev/null; do
+    kill -0 "${pids[$1]}" || fail "$1 has ended"
+    sleep 0.01
+  done
   seconds_since "$start"
   stop "$1"
 }

@@ -8,6 +8,8 @@ public final class Main {
   private Main() {}
 
   public static void main(String... arguments) {
+    // Looking for Groovy would open every jar.
+    System.setProperty("picocli.disable.closures", "true");
     // Netty reads these once. By default each thread would keep tens of MiB of buffers after a
     // burst.
     System.getProperties().putIfAbsent("io.netty.allocator.smallCacheSize", "16");
