@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** State in one namespace: a ConfigMap and a few Secrets, updated by their resource versions. */
 public final class ClusterStore implements Store {
-  public static final String USERS_LABEL = "moorgate.io/users";
+  static final String USERS_LABEL = "moorgate.io/users";
 
   private static final int MAX_ATTEMPTS = 50;
   private static final Comparator<Document> OWN_FIRST =

@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.gate.Proxy;
 import io.moorgate.testing.Doors;
 import io.moorgate.text.Json;
+import java.util.concurrent.RejectedExecutionException;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -55,6 +57,45 @@ class AuditTest {
     assertThat(doors.events.get(3).fieldNames())
         .toIterable()
         .containsExactly("time", "event", "door", "address", "user", "reason", "asked");
+  }
+
+  @Test
+  void anApplicationsGateRecordsEachOutcomeToo() {
+    doors.configure("rules: [{subjects: ['user:bob'], apps: [wiki]}]");
+    open(doors, "wiki", Doors.STRANGER);
+    open(doors, "wiki", Doors.basic("bob"));
+    open(doors, "wiki", Doors.basic("bob", "guess"));
+    open(doors, "Wiki", Doors.basic("bob"));
+
+    assertThat(doors.events)
+        .extracting(event -> event.get("event").asText())
+        .containsExactly("login.challenged", "access.granted", "login.failed", "request.malformed");
+  }
+
+  @Test
+  void everyDoorRecordsWhatItCouldNotJudge() {
+    var busy =
+        new Doors(
+            "",
+            task -> {
+              throw new RejectedExecutionException();
+            });
+    busy.getToken(Doors.basic("bob"), "");
+    busy.ask(Doors.basic("bob"), "GET", "/v2/");
+    open(busy, "wiki", Doors.basic("bob"));
+    busy.ask(Doors.basic("bob"), "GET", "/v2/../v2/");
+
+    assertThat(busy.events)
+        .extracting(event -> event.get("door").asText() + " " + event.get("event").asText())
+        .containsExactly(
+            "realm login.unavailable",
+            "gate login.unavailable",
+            "app login.unavailable",
+            "gate request.malformed");
+  }
+
+  private static void open(Doors at, String app, String authorization) {
+    at.apps.check(app, Proxy.ENVOY, Doors.request("GET", "/auth/envoy/", authorization)).join();
   }
 
   @Test

@@ -74,6 +74,13 @@ final class FakeDirectory implements AutoCloseable {
     return "cn=" + cn + "," + BASE;
   }
 
+  /** The server has a thread for each, which it names after both ends. */
+  long connections() {
+    return Thread.getAllStackTraces().keySet().stream()
+        .filter(thread -> thread.getName().matches("LDAPListener client .*:" + port))
+        .count();
+  }
+
   /** Keeps the connections that it has, and takes no more. */
   void stopListening() {
     server.shutDown(false);

@@ -1,6 +1,7 @@
 package io.moorgate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.moorgate.config.LdapSettings;
 import io.moorgate.identity.Credentials;
@@ -52,6 +53,18 @@ class LdapLoginTest {
     assertThat(login(state("0s"), "kim", "right")).isEqualTo(ACCEPTED);
 
     assertThat(login(state("1s"), "kim", "right")).isInstanceOf(Login.Unavailable.class);
+  }
+
+  @Test
+  void noConnectionOutlastsItsSettingsOrTheService() {
+    login(state("0s"), "kim", "right");
+    long inUse = server.connections();
+    assertThat(inUse).isPositive();
+
+    login(state("1s"), "kim", "right");
+    await().until(() -> server.connections() == inUse);
+    logins.close();
+    await().until(() -> server.connections() == 0);
   }
 
   @Test

@@ -109,6 +109,9 @@ class OidcLoginTest {
             });
     assertThat(status(unsigned)).isEqualTo(401);
     assertThat(status(shared)).isEqualTo(401);
+    assertThat(doors.events)
+        .extracting(event -> event.get("reason").asText())
+        .containsOnly("the token is not signed with an asymmetric algorithm");
     assertThat(status(good().replaceFirst("[^.]+$", ""))).isEqualTo(401);
   }
 

@@ -40,7 +40,7 @@ class AppGateTest {
   private static final String CONFIG =
       """
       host: registry.example.com
-      groups: {ops: [alice], dev: [alice], "a,b \\"c\\"": ["zoë, 100%"]}
+      groups: {ops: [alice], dev: [alice], "a,b \\"c\\"~": ["zoë, 100%"]}
       rules:
         - {subjects: ["group:ops"], apps: ["graf*"]}
         - {subjects: ["user:bob"], actions: [pull, push], repositories: ["**"]}
@@ -93,7 +93,7 @@ class AppGateTest {
   @Test
   void namesArePercentEncoded() {
     assertThat(ask("status", basic(ODD_NAME, "pw")).headers())
-        .isEqualTo(Map.of(USER, "zo%C3%AB%2C%20100%25", GROUPS, "a%2Cb%20%22c%22"));
+        .isEqualTo(Map.of(USER, "zo%C3%AB%2C%20100%25", GROUPS, "a%2Cb%20%22c%22~"));
   }
 
   @Test

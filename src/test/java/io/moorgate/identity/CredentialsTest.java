@@ -20,6 +20,11 @@ class CredentialsTest {
   }
 
   @Test
+  void aPasswordIsSentAsItIsRead() {
+    assertThat(new Credentials.Password("zoë", "a:b").header()).isEqualTo("Basic em/DqzphOmI=");
+  }
+
+  @Test
   void noHeaderAndLoggedOutPodmanAreAnonymous() {
     assertThat(List.of(parse(), parse("Basic Og=="))).containsOnly(Credentials.NONE);
   }

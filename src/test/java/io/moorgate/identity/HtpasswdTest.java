@@ -62,6 +62,11 @@ class HtpasswdTest {
   }
 
   @Test
+  void aUserIsFoundEvenAmongFaults() {
+    assertThat(file("\"\na:bad\n").has("a")).isTrue();
+  }
+
+  @Test
   void aCommentIsNotAUserWithAnEmptyName() {
     assertThat(file("# team\n").has("")).isFalse();
     assertThat(file("# team\n").without("").text()).isEqualTo("# team\n");

@@ -9,6 +9,7 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -111,6 +112,11 @@ class RouteTest {
     assertThatIllegalArgumentException()
         .isThrownBy(() -> Route.parse("POST", "/v2/a/blobs/uploads/", List.of("text/plain", type)))
         .withMessageContaining("form body");
+  }
+
+  @Test
+  void anyOtherTypeInAsciiMayStartAnUpload() {
+    assertThat(Route.parse("POST", "/v2/a/blobs/uploads/", List.of("a/b; c=~")).needs()).hasSize(1);
   }
 
   @Provide

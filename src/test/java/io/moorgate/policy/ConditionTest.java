@@ -34,6 +34,7 @@ class ConditionTest {
         "claims.ref.startsWith('refs/') && claims.ref.matches('main$')",
         "claims.ref.split('/')[2].upperAscii() == 'MAIN'",
         "claims.run == 7 && claims.run > 6.5 && claims.share < 1",
+        "type(claims.run) == int && type(claims.share) == double && claims.share > 0",
         "claims.safe",
         "claims.none == null",
         "!has(claims.absent)",

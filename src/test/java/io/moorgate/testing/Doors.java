@@ -7,6 +7,7 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.moorgate.access.Audit;
 import io.moorgate.access.Logins;
 import io.moorgate.config.Config;
+import io.moorgate.gate.AppGate;
 import io.moorgate.gate.Gate;
 import io.moorgate.gate.Proxy;
 import io.moorgate.identity.CredentialKeys;
@@ -61,7 +62,8 @@ public final class Doors {
   public final TestClock clock = new TestClock();
   public final List<JsonNode> events = new CopyOnWriteArrayList<>();
   public final Realm realm;
-  private final Gate gate;
+  public final Gate gate;
+  public final AppGate apps;
   private final SimpleMeterRegistry metrics = new SimpleMeterRegistry();
   private final Authority authority = Authority.create(SigningKey.AUTHORITY_NAME, clock.instant());
   private SigningKey key = newKey();
@@ -78,6 +80,7 @@ public final class Doors {
     var audit = new Audit(metrics, event -> events.add(event.get()), clock);
     realm = new Realm(this::state, logins, audit, clock);
     gate = new Gate(this::state, logins, audit, clock);
+    apps = new AppGate(this::state, logins, audit);
   }
 
   public Snapshot state() {
