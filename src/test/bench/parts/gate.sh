@@ -23,7 +23,14 @@ measure_gate() {
   front gated main yes
   front waved yes yes
   compare "gate behind nginx, bcrypt 10" "always yes" "rate $(url gated)$path" "rate $(url waved)$path"
-  stop gated waved yes
+  stop gated
+
+  # What the framework alone costs.
+  build_bare
+  start_bare -XX:AOTMode=on "-XX:AOTCache=$work/bare.aot"
+  front gated bare yes
+  compare "bare Quarkus in the gate's place" "always yes" "rate $(url gated)$path" "rate $(url waved)$path"
+  stop gated waved yes bare
 
   start_registry
   front gated main registry

@@ -2,6 +2,7 @@
 
 # Builds the service in bare/, and trains its AOT cache on the image's runtime.
 build_bare() {
+  [ ! -f "$work/bare.aot" ] || return 0
   cp -r "$bench/bare" "$work/bare"
   mvn --batch-mode --quiet --file "$work/bare" package \
     "-Dquarkus.version=$(sed -n 's/.*<quarkus.version>\(.*\)<.*/\1/p' pom.xml)" >&2
