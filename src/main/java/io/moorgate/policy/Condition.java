@@ -57,7 +57,11 @@ public final class Condition {
       this.program = cel.createProgram(cel.compile(source).getAst());
     } catch (CelValidationException e) {
       throw new IllegalArgumentException(
-          e.getErrors().stream().map(CelIssue::getMessage).distinct().collect(joining("; ")));
+          e.getErrors().stream()
+              .map(CelIssue::getMessage)
+              .map(message -> message.replace("'\u00A0'", "a no-break space"))
+              .distinct()
+              .collect(joining("; ")));
     } catch (CelEvaluationException e) {
       throw new IllegalArgumentException(e.getMessage());
     }

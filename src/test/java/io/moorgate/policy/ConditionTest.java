@@ -86,6 +86,12 @@ class ConditionTest {
   }
 
   @Test
+  void aPastedNoBreakSpaceIsNamed() {
+    assertThatThrownBy(() -> holds("claims.run\u00A0== 7", claims()))
+        .hasMessageContaining("no-break space");
+  }
+
+  @Test
   void aProvidersConditionHasNoScope() {
     assertThatThrownBy(
             () ->
