@@ -46,9 +46,11 @@ public record Mirrors(List<Mirror> all) {
     return all.stream().filter(mirror -> mirror.upstream().equals(upstream)).findFirst();
   }
 
-  /** The mirror that a repository's name starts with. */
+  /** The mirror that a name starts with. A proxy routes the bare prefix there too. */
   public Optional<Mirror> serving(String repository) {
-    return all.stream().filter(mirror -> repository.startsWith(mirror.prefix() + "/")).findFirst();
+    return all.stream()
+        .filter(mirror -> (repository + "/").startsWith(mirror.prefix() + "/"))
+        .findFirst();
   }
 
   /** The name by which the policy knows a repository: {@code docker.io/bash} has a longer one. */

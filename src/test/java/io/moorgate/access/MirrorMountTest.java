@@ -63,6 +63,13 @@ class MirrorMountTest {
   }
 
   @Test
+  void theBarePrefixIsNoPrivateRepository() {
+    assertThat(doors.ask(ADMIN, "PUT", "/v2/docker.io/blobs/uploads/1").status()).isEqualTo(403);
+    assertThat(doors.ask(ADMIN, "POST", UPLOAD + "?from=docker.io").status()).isEqualTo(403);
+    assertThat(doors.ask(ADMIN, "PUT", "/v2/docker.ion/blobs/uploads/1").status()).isEqualTo(200);
+  }
+
+  @Test
   void nobodyGetsTheGatesNameByAskingForIt() {
     assertThat(access(doors.bearer(ADMIN, "repository:mirror:0/apps/web:*"))).isEmpty();
   }

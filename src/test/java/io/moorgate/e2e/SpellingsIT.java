@@ -55,11 +55,9 @@ class SpellingsIT {
     Map<String, Set<Access>> approved = approvals(mirrored);
 
     assertThat(trials)
-        .allSatisfy(
-            trial ->
-                assertThat(approved.getOrDefault(trial.caller, Set.of()))
-                    .as("what the gate approved")
-                    .containsAll(trial.touched));
+        .filteredOn(t -> !approved.getOrDefault(t.caller, Set.of()).containsAll(t.touched))
+        .as("requests that touched more than the gate approved")
+        .isEmpty();
 
     // A run in which little got through, or little was refused, would show nothing.
     assertThat(trials).filteredOn(t -> !t.touched.isEmpty()).hasSizeGreaterThan(COUNT / 5);
