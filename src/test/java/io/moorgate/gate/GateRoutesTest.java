@@ -20,12 +20,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The routes on a plain Vert.x server, where 418 stands for any other route. */
 class GateRoutesTest {
-  @AutoClose private static final Vertx VERTX = Vertx.vertx();
-
   private static final String HEADER = "X-Moorgate-Error: ";
   private static final String METHOD = "X-Original-Method: GET";
   private static final String URI = "X-Original-URI: ";
 
+  @AutoClose private final Vertx vertx = Vertx.vertx();
   private final Doors doors =
       new Doors(
           """
@@ -110,11 +109,11 @@ class GateRoutesTest {
   }
 
   private int serve(Gate gate) {
-    Router router = Router.router(VERTX);
+    Router router = Router.router(vertx);
     new GateRoutes(gate, doors.apps).install(router);
     router.route().order(1).handler(context -> context.response().setStatusCode(418).end());
     router.errorHandler(500, context -> context.response().setStatusCode(500).end());
-    return VERTX
+    return vertx
         .createHttpServer()
         .requestHandler(router)
         .listen(0, "127.0.0.1")
