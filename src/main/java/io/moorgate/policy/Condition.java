@@ -46,12 +46,10 @@ public final class Condition {
           .addVar("scope.action", SimpleType.STRING)
           .build();
 
-  private final String source;
   private final String service;
   private final CelRuntime.Program program;
 
   private Condition(Cel cel, String source, String service) {
-    this.source = source;
     this.service = service;
     try {
       this.program = cel.createProgram(cel.compile(source).getAst());
@@ -132,10 +130,5 @@ public final class Condition {
               : (Object) json.asDouble();
       default -> NullValue.NULL_VALUE;
     };
-  }
-
-  @Override
-  public String toString() {
-    return source;
   }
 }
