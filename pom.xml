@@ -278,6 +278,9 @@
         <version>${surefire.version}</version>
         <configuration>
           <argLine>@{argLine} -XX:TieredStopAtLevel=1</argLine>
+          <systemPropertyVariables>
+            <java.util.logging.manager>org.jboss.logmanager.LogManager</java.util.logging.manager>
+          </systemPropertyVariables>
         </configuration>
         <executions>
           <execution>

@@ -15,6 +15,7 @@ import java.security.SignatureException;
 import java.util.Base64;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * take longer to assemble each than the signature itself takes.
  */
 final class Signer {
+  private static final Logger LOG = Logger.getLogger(Signer.class);
   private static final Base64.Encoder BASE64URL = Base64.getUrlEncoder().withoutPadding();
 
   /** A key in the form that its provider prefers. With no provider, the JDK picks one. */
@@ -101,11 +103,7 @@ final class Signer {
       }
       engine = faster;
     } catch (GeneralSecurityException | RuntimeException e) {
-      // Not before now: a program that embeds the realm has its own logging to set up.
-      System.getLogger(Signer.class.getName())
-          .log(
-              System.Logger.Level.INFO,
-              "the JDK goes on signing, since AWS-LC cannot: " + Failure.explain(e));
+      LOG.infof("the JDK goes on signing, since AWS-LC cannot: %s", Failure.explain(e));
     }
   }
 

@@ -23,6 +23,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.apache.hc.client5.http.SystemDefaultDnsResolver;
 import org.apache.hc.client5.http.config.ConnectionConfig;
 import org.apache.hc.client5.http.config.RequestConfig;
@@ -32,15 +33,13 @@ import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuil
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.core5.util.TimeValue;
 import org.apache.hc.core5.util.Timeout;
-import org.jboss.logmanager.LogContext;
-import org.jboss.logmanager.Logger;
 
 /** Reaches a registry in one of three ways, and owns what that takes. */
 final class Connection implements AutoCloseable {
   private final Deque<AutoCloseable> resources = new ArrayDeque<>();
   private final Set<String> tunnelledHosts = new HashSet<>();
   private final ImageClient.Builder choices;
-  private final Logger httpLog = LogContext.getLogContext().getLogger("org.apache.hc");
+  private final Logger httpLog = Logger.getLogger("org.apache.hc");
 
   Connection(ImageClient.Builder choices) {
     this.choices = choices;
