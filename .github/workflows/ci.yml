@@ -15,6 +15,8 @@ jobs:
         with: {distribution: temurin, java-version: 25}
       - uses: actions/setup-go@v5
         with: {go-version: stable, cache: false}
+      - uses: mamba-org/setup-micromamba@v2
+        with: {init-shell: none}
       # The testbed needs root. With DOCKER_HOST, the Quarkus tests run on k3s.
       - run: sudo --preserve-env env "PATH=$PATH" .ci/run
         env:

@@ -15,6 +15,8 @@ jobs:
         with: {distribution: temurin, java-version: 25}
       - uses: actions/setup-go@v5
         with: {go-version: stable, cache: false}
+      - uses: mamba-org/setup-micromamba@v2
+        with: {init-shell: none}
       - run: sudo --preserve-env env "PATH=$PATH" src/test/testbed/build-tools
       # Mandrel's builder image links against a glibc that is older than the base image's.
       - name: Build the executable and its image, and run the integration tests against it

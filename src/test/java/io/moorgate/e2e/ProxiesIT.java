@@ -50,6 +50,7 @@ class ProxiesIT {
       rules:
         - {subjects: [user:writer], actions: [pull, push], repositories: ["**"]}
         - {subjects: [user:reader], actions: [pull], repositories: ["apps/**"]}
+        - {subjects: [user:reader], actions: [pull, push], repositories: [scratch]}
         - {subjects: [anyone], actions: [pull], repositories: ["public/**"], apps: [wiki]}
       """;
   private static final String READER = "Authorization: " + Site.basic("reader");
@@ -175,7 +176,8 @@ class ProxiesIT {
     String user = "nobody-" + port;
     for (String path : List.of("/token", "/v2/")) {
       Program.of("curl", "-sS", "--noproxy", "*", "--interface", "127.0.0.2", "-u", user + ":guess")
-          .with("-H", "X-Forwarded-For: 127.0.0.3", "http://127.0.0.1:" + port + path)
+          .with("-H", "Host: localhost", "-H", "X-Forwarded-For: 127.0.0.3")
+          .with("http://127.0.0.1:" + port + path)
           .succeeds();
     }
 
@@ -220,6 +222,32 @@ class ProxiesIT {
           .as(line)
           .doesNotContain("\"tags\"", "name_unknown", "404 page not found");
       assertThat(Http.status(response)).as("%s: %s", line, response).isIn(400, 403, 404);
+    }
+  }
+
+  @Test
+  void noSpellingMountsFromAPrivateRepository() {
+    String manifest =
+        Program.of("crane", "manifest", "localhost:" + behind + "/secret:1").succeeds();
+    String mount =
+        "POST /v2/scratch/blobs/uploads/?mount="
+            + manifest.replaceFirst("(?s).*(sha256:\\w+).*", "$1");
+    String empty = "Content-Length: 0";
+    assertThat(Http.status(Http.raw(port, mount + "&from=secret", WRITER, empty))).isEqualTo(201);
+    assertThat(Http.status(Http.raw(port, mount + "&from=apps/web", READER, empty))).isEqualTo(202);
+    for (String from :
+        List.of(
+            "&from=secret",
+            ";from=secret",
+            "&a=b;from=secret",
+            "&%66rom=secret",
+            "&from=%73ecret",
+            "&from=apps/web&from=secret",
+            "&from=secret&from=apps/web",
+            "&a=%zz&from=secret",
+            "&a=#&from=secret")) {
+      String response = Http.raw(port, mount + from, READER, empty);
+      assertThat(Http.status(response)).as("%s: %s", from, response).isIn(400, 403);
     }
   }
 

@@ -7,12 +7,14 @@ import java.util.Locale;
 public enum ReverseProxy {
   NGINX,
   CADDY,
-  ENVOY;
+  ENVOY,
+  TRAEFIK;
 
   /** Runs the proxy with the configuration that {@code moorgate config} prints. */
   public Daemon start(Site site, Path work, int port, Object... options) {
     String name = name().toLowerCase(Locale.ROOT);
-    String config = site.command("config", name, "--listen", port).with(options).succeeds();
+    Program print = site.command("config", name, "--listen", port).with(options);
+    String config = print.succeeds();
     Path home = Disk.folder(work, name);
     Daemon daemon =
         switch (this) {
@@ -26,6 +28,7 @@ public enum ReverseProxy {
               Program.of(name, "-c", Disk.write(home.resolve("envoy.yaml"), config))
                   .with("--disable-hot-restart", "--concurrency", 1)
                   .start(name);
+          case TRAEFIK -> Traefik.start(home, port, print.with("--static").succeeds(), config);
         };
     return daemon.awaitPort(port);
   }
