@@ -227,11 +227,13 @@ class ProxiesIT {
 
   @Test
   void noSpellingMountsFromAPrivateRepository() {
-    String manifest =
-        Program.of("crane", "manifest", "localhost:" + behind + "/secret:1").succeeds();
-    String mount =
-        "POST /v2/scratch/blobs/uploads/?mount="
-            + manifest.replaceFirst("(?s).*(sha256:\\w+).*", "$1");
+    var manifest =
+        Http.PLAIN.get(
+            "http://localhost:" + behind + "/v2/secret/manifests/1",
+            "Accept",
+            "application/vnd.docker.distribution.manifest.v2+json");
+    String layer = Http.json(manifest).at("/layers/0/digest").asText();
+    String mount = "POST /v2/scratch/blobs/uploads/?mount=" + layer;
     String empty = "Content-Length: 0";
     assertThat(Http.status(Http.raw(port, mount + "&from=secret", WRITER, empty))).isEqualTo(201);
     assertThat(Http.status(Http.raw(port, mount + "&from=apps/web", READER, empty))).isEqualTo(202);
