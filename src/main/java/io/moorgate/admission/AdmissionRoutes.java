@@ -1,12 +1,11 @@
 package io.moorgate.admission;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.moorgate.threads.Threads;
 import io.moorgate.threads.Unexpected;
 import io.moorgate.web.Reply;
-import io.vertx.core.buffer.Buffer;
+import io.moorgate.web.RequestBody;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.Router;
@@ -18,7 +17,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 
 /**
  * The routes under {@code /admission}. An ordinary review is answered on the event loop. Large ones
@@ -62,22 +60,15 @@ class AdmissionRoutes {
       context.fail(405);
       return;
     }
-    if (request.headers().contains("Expect", "100-continue", true)) {
-      context.response().writeContinue();
-    }
-    // Not request.body(), which would keep a second copy until the answer is out.
-    var body = new AtomicReference<>(Buffer.buffer());
-    request.handler(chunk -> body.updateAndGet(soFar -> soFar.appendBuffer(chunk)));
-    request.endHandler(
-        end -> {
-          byte[] review = requireNonNull(body.getAndSet(null)).getBytes();
+    RequestBody.read(
+        context,
+        review -> {
           if (review.length > LARGE_BYTES || trees.get() > ROOM_FOR_TREES) {
             enqueue(context, () -> answer(context, step, review).join());
           } else {
             holdRoomUntil(answer(context, step, review), review);
           }
         });
-    request.resume();
   }
 
   private void holdRoomUntil(CompletableFuture<?> answered, byte[] review) {
@@ -109,15 +100,6 @@ class AdmissionRoutes {
   }
 
   private static CompletableFuture<?> answer(RoutingContext context, Step step, byte[] review) {
-    return completedFuture(review)
-        .thenCompose(step::answer)
-        .whenComplete(
-            (reply, failure) -> {
-              if (failure == null) {
-                reply.send(context.response());
-              } else {
-                context.fail(failure);
-              }
-            });
+    return Reply.send(context, completedFuture(review).thenCompose(step::answer));
   }
 }

@@ -14,8 +14,7 @@ import java.util.concurrent.CompletableFuture;
 /**
  * The routes under {@code /auth} and {@code /apps}. They are matched by hand, on the raw path and
  * before any other route. Envoy appends the client's path and method to its question, and takes any
- * 200 for a yes: so a router must not resolve {@code /auth/envoy/../../token}, and a REST resource
- * must not answer OPTIONS by itself.
+ * 200 for a yes: so a router must not resolve {@code /auth/envoy/../../token}.
  */
 @Singleton
 class GateRoutes {
@@ -67,17 +66,7 @@ class GateRoutes {
   }
 
   private static void send(RoutingContext context, CompletableFuture<Reply> answer) {
-    // Quarkus holds back a body until it is asked for, which would stall the connection.
-    context.request().resume();
-    var unused =
-        answer.whenComplete(
-            (reply, failure) -> {
-              if (failure != null) {
-                context.fail(failure);
-              } else {
-                withErrorHeader(reply).send(context.response());
-              }
-            });
+    Reply.send(context, answer.thenApply(GateRoutes::withErrorHeader));
   }
 
   private static Reply withErrorHeader(Reply reply) {

@@ -7,11 +7,8 @@ import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
-import jakarta.ws.rs.WebApplicationException;
-import jakarta.ws.rs.core.Response;
 import java.util.Locale;
 import org.jboss.logging.Logger;
-import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
 
 /** Gives the registry's error format to every request that no route answers. */
 @Singleton
@@ -28,11 +25,6 @@ class Errors {
   /** Quarkus would log a stack trace for each caller who hangs up there. */
   void installForManagement(@Observes ManagementInterface management) {
     management.router().route().order(Integer.MIN_VALUE).failureHandler(Errors::fail);
-  }
-
-  @ServerExceptionMapper
-  Response map(WebApplicationException e) {
-    return plain(e.getResponse().getStatus()).toResponse();
   }
 
   private static void fail(RoutingContext context) {

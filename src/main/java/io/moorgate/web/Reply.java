@@ -1,16 +1,16 @@
 package io.moorgate.web;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.text.Json;
 import io.vertx.core.http.HttpServerResponse;
-import jakarta.ws.rs.core.Response;
+import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * An answer.
@@ -72,10 +72,19 @@ public record Reply(int status, Map<String, String> headers, String body) {
     return new Reply(status, more, body);
   }
 
-  public Response toResponse() {
-    Response.ResponseBuilder response = Response.status(status).entity(body.getBytes(UTF_8));
-    headers.forEach(response::header);
-    return response.build();
+  /** Sends a reply once there is one, or fails the request. The result tells when that is done. */
+  @CanIgnoreReturnValue
+  public static CompletableFuture<?> send(RoutingContext context, CompletableFuture<Reply> answer) {
+    // Quarkus holds back a body until it is asked for, which would stall the connection.
+    context.request().resume();
+    return answer.whenComplete(
+        (reply, failure) -> {
+          if (failure == null) {
+            reply.send(context.response());
+          } else {
+            context.fail(failure);
+          }
+        });
   }
 
   public void send(HttpServerResponse response) {
