@@ -33,6 +33,12 @@ image:
   tag: ""
   digest: ""
   pullPolicy: IfNotPresent
+# For `serverless` and the CronJobs. By default the native image beside a release's, or else `image`.
+nativeImage:
+  repository: ""
+  # By default, the chart's appVersion and "-native".
+  tag: ""
+  digest: ""
 replicaCount: 2
 resources:
   requests: {cpu: 100m, memory: 256Mi}

@@ -21,6 +21,14 @@
     {{- $router = or (and (or $values.gateway.className $values.gateway.existing) "gateway") (and $values.ingress.enabled "ingress") "" -}}
   {{- end -}}
 
+  {{- $image := include "moorgate.image" (list $values.image .Chart.AppVersion $host) -}}
+  {{- $nativeImage := $image -}}
+  {{- if $values.nativeImage.repository -}}
+    {{- $nativeImage = include "moorgate.image" (list $values.nativeImage (print .Chart.AppVersion "-native") $host) -}}
+  {{- else if eq $image (get (default dict .Chart.Annotations) "moorgate.io/published-image") -}}
+    {{- $nativeImage = print $image "-native" -}}
+  {{- end -}}
+
   {{- $install := dict
       "namespace" $namespace
       "config" $config
@@ -30,7 +38,8 @@
       "host" $host
       "url" $url
       "realm" (splitn "/" 4 $url)._2
-      "image" (include "moorgate.image" (list $values.image .Chart.AppVersion $host))
+      "image" ($values.serverless | ternary $nativeImage $image)
+      "nativeImage" $nativeImage
       "hasRegistry" (and $values.registry.enabled (not $values.secretsOnly))
       "router" $router
       "serverless" $values.serverless

@@ -23,6 +23,7 @@
   {{- if ne .Values.registry.gcSchedule "never" -}}
     {{- $collection := include "moorgate.load" (list . "garbage-collection.yaml" $values) | fromJsonArray -}}
     {{- $pod := (last $collection).spec.jobTemplate.spec.template.spec -}}
+    {{- $_ := set (first $pod.initContainers) "image" $install.nativeImage -}}
     {{- include "moorgate.lendContainer" (list $moorgate (first $pod.initContainers)) -}}
     {{- include "moorgate.lend" (list $registry (set $pod "volumes" $moorgate.volumes)) -}}
     {{- $objects = concat $objects $collection -}}

@@ -26,4 +26,12 @@ final class DefaultImage {
             ? TextFile.resource(PUBLISHED).text().strip()
             : "localhost/moorgate:" + Moorgate.release());
   }
+
+  /**
+   * The native image that goes with this one. Only a release is known to have one: whoever names a
+   * copy of its image may have copied no other, and may reach no other.
+   */
+  static ImageReference nativeBeside(ImageReference image) {
+    return isPublished() && image.equals(name()) ? ImageReference.parse(image + "-native") : image;
+  }
 }

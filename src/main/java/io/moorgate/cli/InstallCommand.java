@@ -44,6 +44,14 @@ final class InstallCommand extends Subcommand {
   @Nullable ImageReference image;
 
   @Option(
+      names = "--native-image",
+      paramLabel = "IMAGE",
+      description =
+          "The image for --serverless and the CronJobs (default: the native one beside a"
+              + " release's image, or else --image).")
+  @Nullable ImageReference nativeImage;
+
+  @Option(
       names = {"-n", "--namespace"},
       paramLabel = "NS",
       description = "The namespace to create (MOORGATE_NAMESPACE; default: moorgate).")
@@ -82,7 +90,7 @@ final class InstallCommand extends Subcommand {
   void run() {
     List<String> notes = new ArrayList<>();
     out().print(checked(() -> installation(notes::add).render()));
-    if (image == null && !DefaultImage.isPublished()) {
+    if (image == null && !(serverless && nativeImage != null) && !DefaultImage.isPublished()) {
       notes.add(
           "no image is published; build one with `mvn package -Pimage` and name it with --image");
     }
@@ -120,10 +128,12 @@ final class InstallCommand extends Subcommand {
     if (serverless) {
       fitting.pods().knativeAdvice().ifPresent(notes);
     }
+    ImageReference resident = requireNonNullElse(image, DefaultImage.name());
+    ImageReference quick = requireNonNullElse(nativeImage, DefaultImage.nativeBeside(resident));
     return new Installation(
         namespace(),
         traits.platform(),
-        server.choice(image != null ? image : DefaultImage.name(), traits.platform(), serverless),
+        server.choice(resident, quick, traits.platform(), serverless),
         file,
         config,
         workload,

@@ -41,7 +41,8 @@ final class ServerOptions {
       description = "Run them on their nodes' network, if the API server can reach no Pod.")
   @Nullable Boolean hostNetwork;
 
-  ServerWorkload choice(ImageReference image, Platform platform, boolean serverless) {
+  ServerWorkload choice(
+      ImageReference image, ImageReference nativeImage, Platform platform, boolean serverless) {
     if (serverless) {
       IdleOptions.refuse(
           "--serverless does not go with --replicas, --webhook-port or --host-network",
@@ -53,6 +54,7 @@ final class ServerOptions {
     int usualPort = serverless ? ServerWorkload.USUAL_WEBHOOK_PORT : platform.webhookPort(onNodes);
     return new ServerWorkload(
         image,
+        nativeImage,
         requireNonNullElse(replicas, 2),
         new Resources(requests, limits),
         requireNonNullElse(webhookPort, usualPort),

@@ -68,6 +68,7 @@ public record Installation(
       BootstrapImage.check(mirrorImages.nginx(), config);
     }
     BootstrapImage.check(server.image(), config);
+    BootstrapImage.check(server.nativeImage(), config);
     registry.ifPresent(given -> BootstrapImage.check(given.image(), config));
   }
 
@@ -88,13 +89,14 @@ public record Installation(
     objects.addAll(ManifestTemplates.load("config.yaml", values));
     List<ObjectNode> resident = server.objects(namespace, platform);
     var moorgate = new PodTemplateSource(ManifestTemplates.find(resident, "Deployment"));
+    PodTemplateSource shortLived = moorgate.running(server.nativeImage());
     if (serverless) {
-      objects.addAll(KnativeWorkload.objects(this, moorgate));
+      objects.addAll(KnativeWorkload.objects(this, shortLived));
     } else {
       objects.addAll(resident);
       objects.addAll(ManifestTemplates.load("webhooks.yaml", values));
     }
-    registry.ifPresent(given -> objects.addAll(given.objects(this, moorgate)));
+    registry.ifPresent(given -> objects.addAll(given.objects(this, shortLived)));
     config
         .mirrors()
         .all()

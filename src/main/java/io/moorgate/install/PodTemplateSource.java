@@ -3,6 +3,7 @@ package io.moorgate.install;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.oci.ImageReference;
 import java.util.List;
 
 /** A Deployment, as the pattern for other Pods that run its program. */
@@ -12,6 +13,13 @@ record PodTemplateSource(ObjectNode deployment) {
 
   static ObjectNode podOfJob(ObjectNode cronJob) {
     return cronJob.withObject("/spec/jobTemplate/spec/template/spec");
+  }
+
+  /** The same pattern with another image. */
+  PodTemplateSource running(ImageReference image) {
+    var copy = new PodTemplateSource(deployment.deepCopy());
+    copy.container().put("image", image.toString());
+    return copy;
   }
 
   ObjectNode pod() {

@@ -9,11 +9,17 @@ import java.util.Set;
 /**
  * Moorgate's own Pods.
  *
+ * @param nativeImage for Pods that start often: those of Knative and of the CronJobs
  * @param webhookPort where the API server calls them
  * @param hostNetwork whether they listen on their nodes, for an API server that reaches no Pod
  */
 public record ServerWorkload(
-    ImageReference image, int replicas, Resources resources, int webhookPort, boolean hostNetwork) {
+    ImageReference image,
+    ImageReference nativeImage,
+    int replicas,
+    Resources resources,
+    int webhookPort,
+    boolean hostNetwork) {
   public static final int USUAL_WEBHOOK_PORT = 8443;
 
   private static final Set<Integer> OTHER_PORTS = Set.of(8080, 9000);

@@ -44,6 +44,9 @@ class ChartMatchesInstallIT {
               "--image a.test/m:2@" + DIGEST,
               "--set image.repository=a.test/m,image.tag=2,image.digest=" + DIGEST),
           new Choice(
+              "--native-image a.test/n:2",
+              "--set nativeImage.repository=a.test/n,nativeImage.tag=2"),
+          new Choice(
               "--registry-image a.test/r:3.1",
               "--set registry.image.repository=a.test/r,registry.image.tag=3.1"),
           new Choice(

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.moorgate.testing.Documents;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -23,6 +24,34 @@ class InstallServerlessTest {
 
   private Documents printed(String options) {
     return Documents.of(shell.run(INSTALL + options).succeeded());
+  }
+
+  @Test
+  void everyPodOfMoorgatesRunsTheNativeImageIfThereIsOne() {
+    String options = "--host a.test";
+
+    assertThat(imagesOf(printed(options))).containsOnly("images.test/m:1").hasSize(3);
+    assertThat(imagesOf(printed(options + " --native-image images.test/n:1")))
+        .containsOnly("images.test/n:1")
+        .hasSize(3);
+  }
+
+  @Test
+  void withoutServerlessOnlyTheCronJobRunsTheNativeImage() {
+    String options = "--host a.test --native-image images.test/n:1";
+    var printed =
+        Documents.of(shell.run(INSTALL.replace(" --serverless", "") + options).succeeded());
+
+    assertThat(imagesOf(printed)).containsExactly("images.test/m:1", "images.test/n:1");
+    assertThat(printed.only("CronJob", "moorgate-gc").findValuesAsText("image"))
+        .contains("images.test/n:1");
+  }
+
+  private static List<String> imagesOf(Documents printed) {
+    return printed.all().stream()
+        .flatMap(object -> object.findValuesAsText("image").stream())
+        .filter(image -> image.startsWith("images.test/"))
+        .toList();
   }
 
   @Test
