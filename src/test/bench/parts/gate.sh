@@ -23,14 +23,15 @@ measure_gate() {
   front gated main yes
   front waved yes yes
   compare "gate behind nginx, bcrypt 10" "always yes" "rate $(url gated)$path" "rate $(url waved)$path"
-  stop gated
-
-  # What the framework alone costs.
-  build_bare
-  start_bare -XX:AOTMode=on "-XX:AOTCache=$work/bare.aot"
-  front gated bare yes
-  compare "bare Quarkus in the gate's place" "always yes" "rate $(url gated)$path" "rate $(url waved)$path"
-  stop gated waved yes bare
+  if [ -z "$native" ]; then
+    # What the framework alone costs.
+    build_bare
+    start_bare -XX:AOTMode=on "-XX:AOTCache=$work/bare.aot"
+    front barely bare yes
+    compare "the same" "bare Quarkus" "rate $(url gated)$path" "rate $(url barely)$path"
+    stop barely bare
+  fi
+  stop gated waved yes
 
   start_registry
   front gated main registry

@@ -6,6 +6,21 @@ image_java=$PWD/target/image/runtime/opt/java/bin/java
 image_program=$PWD/target/image/program/opt/moorgate
 image=("$image_java" -XX:MaxRAM=256m -XX:AOTMode=on "-XX:AOTCache=$image_program/moorgate.aot"
   -jar "$image_program/quarkus-run.jar")
+native=''
+
+# The native executable takes the image's place, at the same size.
+use_native() {
+  native=$PWD/target/moorgate-$(sed -n 's|^  <version>\(.*\)</version>$|\1|p' pom.xml)-runner
+  image=("$native" -XX:MaxRAM=256m)
+}
+
+runtime() {
+  if [ -n "$native" ]; then
+    calculate 'a native executable of %.0f MB\n' "$(stat -c %s "$native") / 1e6"
+  else
+    "$image_java" --version | sed -n 1p
+  fi
+}
 
 password=benchmark
 declare -A pids ports
@@ -19,10 +34,14 @@ open_workplace() {
   hash=$(htpasswd -niBC 10 any <<<"$password" | sed -n 's/^any://p')
 }
 
+is_stale() { [ ! -f "$1" ] || [ -n "$(find pom.xml src/main -newer "$1" -print -quit)" ]; }
+
 build_moorgate() {
-  local cache=$image_program/moorgate.aot
-  if [ ! -f "$cache" ] || [ -n "$(find pom.xml src/main -newer "$cache" -print -quit)" ]; then
-    mvn --batch-mode --quiet package -Pimage -Djib.skip -Dmaven.test.skip -DskipArchive >&2
+  local package=(mvn --batch-mode --quiet package -Dmaven.test.skip -DskipArchive)
+  if [ -z "$native" ] && is_stale "$image_program/moorgate.aot"; then
+    "${package[@]}" -Pimage -Djib.skip >&2
+  elif [ -n "$native" ] && is_stale "$native"; then
+    GRAALVM_HOME=$(src/test/testbed/native/locate) "${package[@]}" -Pnative >&2
   fi
 }
 
@@ -34,17 +53,22 @@ assign_port() {
 
 url() { echo "http://127.0.0.1:${ports[$1]}"; }
 
+# Starting `sleep` would take longer than the wait.
+exec {silence}<> <(:)
+pause() { read -rt 0.001 -u "$silence" || true; }
+
 # Runs a command in the background until `stop NAME`, and waits until its port answers.
 start() {
   local name=$1 deadline=$((SECONDS + 60))
   shift
+  started=${EPOCHREALTIME/./}
   "$@" >"$work/$name.log" 2>&1 &
   pids[$name]=$!
-  until (: <>"/dev/tcp/127.0.0.1/${ports[$name]}") 2>/dev/null; do
+  until true 2>/dev/null <>"/dev/tcp/127.0.0.1/${ports[$name]}"; do
     if ((SECONDS > deadline)) || ! kill -0 "${pids[$name]}" 2>/dev/null; then
       fail "$name did not start: $(tail -n 5 "$work/$name.log")"
     fi
-    sleep 0.01
+    pause
   done
 }
 

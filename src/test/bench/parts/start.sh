@@ -17,33 +17,39 @@ start_bare() {
     "-Dquarkus.management.port=$((port + 1))" -jar "$work/bare/target/quarkus-app/quarkus-run.jar"
 }
 
-# Seconds from a start until PATH is answered: first_answer NAME PATH COMMAND...
+# Milliseconds from the start of a process until it answers PATH: first_answer NAME PATH COMMAND...
 first_answer() {
-  local start
-  start=$(now)
+  local status
   "${@:3}"
-  # Moorgate tries each port for a moment before it listens there.
-  until fetch "$(url "$1")$2" 2>/dev/null; do
-    kill -0 "${pids[$1]}" || fail "$1 has ended"
-    sleep 0.01
-  done
-  seconds_since "$start"
+  {
+    printf 'GET %s HTTP/1.0\r\n\r\n' "$2" >&3
+    read -r -t 60 _ status _ <&3
+  } 3<>"/dev/tcp/127.0.0.1/${ports[$1]}"
+  calculate '%.1f\n' "(${EPOCHREALTIME/./} - $started) / 1e3"
+  [ "$status" = 200 ] || fail "$1 answered $status"
   stop "$1"
 }
 
+# compare_starts PEER OUR_COMMAND PEER_COMMAND
+compare_starts() {
+  local figures
+  figures=$(ROUNDS=$((2 * ${ROUNDS:-5} + 1)) in_turns "$2" "$3")
+  row "start to first token" "$(calculate "%.0f ms; $1 %.0f ms; ratio %.2f" "${figures/ /, }, ${figures/ / / }")"
+}
+
 measure_start() {
-  local ask='?service=registry\&scope=repository:public/web:pull' figures
-  build_bare
-  figures=$(ROUNDS=$((2 * ${ROUNDS:-5} + 1)) in_turns \
-    "first_answer fresh /token$ask start_moorgate fresh $work/main" \
-    "first_answer bare /token start_bare -XX:AOTMode=on -XX:AOTCache=$work/bare.aot")
-  row "start to first token" "$(calculate '%.2f s; bare Quarkus %.2f s; ratio %.2f' "${figures/ /, }, ${figures/ / / }")"
+  local ask='?service=registry\&scope=repository:public/web:pull'
+  local ours="first_answer fresh /token$ask start_moorgate fresh $work/main"
   if [ -z "${REALM:-}" ]; then
-    figures=$(in_turns "first_answer docker_auth /auth$ask start_docker_auth")
-    row "start of docker_auth" "$figures s"
+    compare_starts docker_auth "$ours" "first_answer docker_auth /auth$ask start_docker_auth"
+    start_docker_auth
+    memory_at_rest docker_auth /auth?service=registry
+    stop docker_auth
   fi
+  [ -z "$native" ] || return 0
+  build_bare
+  compare_starts "bare Quarkus" "$ours" "first_answer bare /token start_bare -XX:AOTMode=on -XX:AOTCache=$work/bare.aot"
   start_bare -XX:AOTMode=on "-XX:AOTCache=$work/bare.aot"
-  fetch "$(url bare)/token"
-  row "memory of bare Quarkus at rest" "$(memory bare VmRSS)"
+  memory_at_rest bare /token
   stop bare
 }
