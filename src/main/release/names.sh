@@ -11,12 +11,17 @@ version=${tag#v}
 # A registry takes no capitals, and the name of a repository on GitHub may have some.
 repository=${2,,}
 image=$repository:$version
+native_image=$image-native
 charts=oci://$repository/charts
 folder=$(realpath --canonicalize-missing -- "$3")
 
 archive=$folder/files/moorgate-$version.tar.gz
 sbom=$folder/files/moorgate-$version.cdx.json
 chart=$folder/files/moorgate-$version.tgz
+krew=$folder/files/krew.yaml
+
+# The archive of the native executable for a platform such as linux-amd64.
+executable_for() { echo "$folder/files/moorgate-$version-$1.tar.gz"; }
 
 [[ $tag =~ ^v[0-9]+\.[0-9]+\.[0-9]+(-[0-9A-Za-z.-]+)?$ && $tag != *-SNAPSHOT ]] ||
   fail "$tag is not the tag of a release, such as v1.2.3 or v1.2.3-rc.1"

@@ -31,6 +31,7 @@ class ReleaseIT {
   private static final String AS_ON_GITHUB = ReleaseRegistry.HOST + "/Some-Owner/Moorgate";
   private static final String REPOSITORY = ReleaseRegistry.HOST + "/some-owner/moorgate";
   private static final String IMAGE = REPOSITORY + ":" + VERSION;
+  private static final String NATIVE_IMAGE = IMAGE + "-native";
   private static final String CHART = "oci://" + REPOSITORY + "/charts/moorgate";
 
   @TempDir static Path work;
@@ -51,6 +52,8 @@ class ReleaseIT {
     // A release takes only what the tag has.
     Disk.write(scripts.file("src/main/java/NotCommitted.java"), "This does not compile.");
     scripts.build(TAG, AS_ON_GITHUB, built, "archive", "image", "chart").succeeds();
+    scripts.build(TAG, AS_ON_GITHUB, built, "executable", "native-image").succeeds();
+    scripts.copyNativePartsForOtherPlatforms(built);
     scripts.buildAsIfOnArm64(TAG, AS_ON_GITHUB, built, "image").succeeds();
 
     cluster = Cluster.withNode();
@@ -67,18 +70,28 @@ class ReleaseIT {
   void theChecksumsCoverEveryFileAndVerify() {
     assertThat(inFiles("sha256sum", "--check", "--strict", "SHA256SUMS").succeeds().lines())
         .containsExactlyInAnyOrder(
-            NAME + ".tar.gz: OK", NAME + ".tgz: OK", NAME + ".cdx.json: OK", "images.txt: OK");
-    assertThat(files.toFile().list()).hasSize(5);
+            NAME + ".tar.gz: OK",
+            NAME + ".tgz: OK",
+            NAME + ".cdx.json: OK",
+            NAME + "-linux-amd64.tar.gz: OK",
+            NAME + "-linux-arm64.tar.gz: OK",
+            NAME + "-darwin-arm64.tar.gz: OK",
+            "krew.yaml: OK",
+            "images.txt: OK");
+    assertThat(files.toFile().list()).hasSize(9);
   }
 
-  @Test
-  void theNotesAndTheFilesNameTheIndexByItsDigest() {
-    String pinned = IMAGE + "@" + client("crane", "digest", IMAGE).succeeds().strip();
+  @ParameterizedTest
+  @ValueSource(strings = {"", "-native"})
+  void theNotesAndTheFilesNameEachIndexByItsDigest(String suffix) {
+    String image = IMAGE + suffix;
+    String pinned = image + "@" + digest(image);
 
-    assertThat(files.resolve("images.txt")).hasContent(pinned);
+    assertThat(Disk.read(files.resolve("images.txt")).lines()).hasSize(2).contains(pinned);
     assertThat(notes).startsWith("| Part").contains(pinned, CHART + " --version " + VERSION);
-    assertThat(client("crane", "ls", REPOSITORY).succeeds().lines()).containsExactly(VERSION);
-    assertThat(json(client("crane", "manifest", IMAGE).succeeds()).findValuesAsText("architecture"))
+    assertThat(client("crane", "ls", REPOSITORY).succeeds().lines())
+        .containsExactly(VERSION, VERSION + "-native");
+    assertThat(json(client("crane", "manifest", image).succeeds()).findValuesAsText("architecture"))
         .containsExactly("amd64", "arm64");
   }
 
@@ -118,7 +131,79 @@ class ReleaseIT {
 
     assertThat(
             cluster.kubectl("-n", "moorgate", "get", "pods", "-o=jsonpath={..imageID}").succeeds())
-        .contains(client("crane", "digest", IMAGE).succeeds().strip());
+        .contains(digest(IMAGE));
+
+    cluster.apply(moorgate("install", "--secrets-only", "--serverless").succeeds());
+    cluster
+        .kubectl("-n", "moorgate", "create", "job", "once", "--from=cronjob/moorgate-reconcile")
+        .succeeds();
+    cluster
+        .kubectl("-n", "moorgate", "wait", "job/once", "--for=condition=Complete", "--timeout=2m")
+        .succeeds();
+
+    assertThat(
+            cluster
+                .kubectl(
+                    "-n", "moorgate", "get", "pods", "-l=job-name=once", "-o=jsonpath={..imageID}")
+                .succeeds())
+        .contains(digest(NATIVE_IMAGE));
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "--gc-schedule=@weekly, registry.gcSchedule=@weekly, IMAGE IMAGE-native",
+    "--serverless, serverless=true, IMAGE-native",
+    "--serverless --image=copy.test/m:VERSION, 'serverless=true,image.repository=copy.test/m', copy.test/m:VERSION"
+  })
+  void onlyThePublishedImageBringsTheNativeOneWithIt(String options, String value, String images) {
+    String manifests =
+        moorgate("install", "--host=a.test", "--kube-version=1.36")
+            .with((Object[]) options.replace("VERSION", VERSION).split(" "))
+            .succeeds();
+    String rendered = rendered("helm", files.resolve(NAME + ".tgz"), "host=a.test," + value);
+
+    for (String text : List.of(manifests, rendered)) {
+      assertThat(Documents.of(text).all())
+          .flatMap(object -> object.findValuesAsText("image"))
+          .filteredOn(image -> !image.contains("registry:3"))
+          .containsOnly(images.replace("IMAGE", IMAGE).replace("VERSION", VERSION).split(" "));
+    }
+  }
+
+  @Test
+  void krewInstallsTheExecutableAsAPluginThatDefaultsToThePublishedImage() {
+    Path root = Disk.folder(work, "krew");
+    Path manifest = files.resolve("krew.yaml");
+
+    assertThat(
+            krew(root)
+                .with(
+                    "--manifest",
+                    manifest,
+                    "--archive",
+                    files.resolve(NAME + "-linux-arm64.tar.gz"))
+                .fails())
+        .contains("checksum does not match");
+    krew(root)
+        .with("--manifest", manifest, "--archive", files.resolve(NAME + "-linux-amd64.tar.gz"))
+        .succeeds();
+
+    assertThat(Disk.read(manifest))
+        .contains(ReleaseScripts.DOWNLOADS + "/" + NAME + "-darwin-arm64.tar.gz");
+    assertThat(
+            Program.of(
+                    Program.locate("kubectl"),
+                    "moorgate",
+                    "install",
+                    "--node-port",
+                    "--kube-version=1.36")
+                .env("PATH", root.resolve("bin"))
+                .succeeds())
+        .contains("image: " + IMAGE);
+  }
+
+  private static Program krew(Path root) {
+    return Program.of("krew", "install").env("KREW_ROOT", root).env("KREW_NO_UPGRADE_CHECK", 1);
   }
 
   @ParameterizedTest
@@ -127,10 +212,7 @@ class ReleaseIT {
     Path folder = Disk.folder(work, helm);
     client(helm, "pull", CHART, "--version", VERSION, "--destination", folder).succeeds();
     Path chart = folder.resolve(NAME + ".tgz");
-    String manifests =
-        client(helm, "template", "moorgate", chart, "-n", "moorgate", "--kube-version=1.36.0")
-            .with("--set=host=registry.example.com")
-            .succeeds();
+    String manifests = rendered(helm, chart, "host=registry.example.com");
 
     assertThat(chart).hasSameBinaryContentAs(files.resolve(NAME + ".tgz"));
     assertThat(manifests).doesNotContain("localhost/moorgate");
@@ -186,6 +268,9 @@ class ReleaseIT {
   @ParameterizedTest
   @CsvSource({
     "rm images/arm64.tar, arm64.tar is missing",
+    "rm images/native-arm64.tar, native-arm64.tar is missing",
+    "rm files/*-darwin-arm64.tar.gz, darwin-arm64.tar.gz is missing",
+    "ln -f images/amd64.tar images/native-amd64.tar, native-amd64.tar was not built as",
     "rm files/*.cdx.json, cdx.json is missing",
     "ln -f images/amd64.tar images/arm64.tar, arm64.tar is not for arm64"
   })
@@ -220,7 +305,17 @@ class ReleaseIT {
 
     assertThat(registry.anonymous(scripts.publish(TAG, REPOSITORY, copy)).fails())
         .contains(IMAGE + " is already published, with other content");
-    assertThat(notes).contains(client("crane", "digest", IMAGE).succeeds().strip());
+    assertThat(notes).contains(digest(IMAGE));
+  }
+
+  private static String digest(String image) {
+    return client("crane", "digest", image).succeeds().strip();
+  }
+
+  private static String rendered(String helm, Path chart, String values) {
+    return client(helm, "template", "moorgate", chart, "-n", "moorgate", "--kube-version=1.36.0")
+        .with("--set=" + values)
+        .succeeds();
   }
 
   private static Path copyOfTheParts() {

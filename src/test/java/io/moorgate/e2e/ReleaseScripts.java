@@ -1,7 +1,7 @@
 package io.moorgate.e2e;
 
+import io.moorgate.testbed.CheckoutImages;
 import io.moorgate.testbed.Disk;
-import io.moorgate.testbed.Images;
 import io.moorgate.testbed.Program;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -10,12 +10,14 @@ import java.time.Duration;
  * The scripts of {@code src/main/release}, in a repository of its own with this checkout's files.
  */
 final class ReleaseScripts {
+  static final String DOWNLOADS = "https://releases.test/download";
+
   private final Path clone;
   private final Path base;
 
   ReleaseScripts(Path work, String... tags) {
     clone = Disk.folder(work, "clone");
-    base = baseImage(work);
+    base = CheckoutImages.base(work);
     Program.of("bash", "-o", "pipefail", "-c")
         .with(
             "git ls-files -zco --exclude-standard | tar -c --null --ignore-failed-read -T - | tar -xC \"$0\"",
@@ -53,23 +55,27 @@ final class ReleaseScripts {
     return build(arguments).env("MAVEN_OPTS", "-Dos.arch=aarch64").env("IMAGE_BASE", "scratch");
   }
 
+  /** The builder runs only on Linux on amd64, so the other platforms get relabelled copies. */
+  void copyNativePartsForOtherPlatforms(Path built) {
+    String script =
+        """
+        cd "$0"
+        file=$(echo files/*-linux-amd64.tar.gz)
+        for platform in linux-arm64 darwin-arm64; do
+          (cat "$file" && gzip <<<"$platform") >"${file/linux-amd64/$platform}"
+        done
+        mkdir copy && tar -xf images/native-amd64.tar -C copy
+        sed -i 's/"amd64"/"arm64"/' copy/config.json
+        (cd copy && tar -cf ../images/native-arm64.tar *) && rm -r copy
+        """;
+    Program.of("bash", "-ec", script, built).succeeds();
+  }
+
   Program publish(Object... arguments) {
-    return script("publish").with(arguments);
+    return script("publish").with(arguments).env("RELEASE_DOWNLOADS", DOWNLOADS);
   }
 
   private Program script(String name) {
-    return Program.of(file("src/main/release/" + name)).within(Duration.ofMinutes(20));
-  }
-
-  /** This machine's C libraries. */
-  private static Path baseImage(Path work) {
-    Path root = Disk.folder(work, "rootfs");
-    Program.of("bash", "-c")
-        .with(
-            "cp --parents /lib64/ld-linux* /lib/x86_64-linux-gnu/lib{c,m,dl,rt,pthread,z,gcc_s,stdc++}.so.? \"$0\"",
-            root)
-        .succeeds();
-    Program.of("mkdir", "-m", "1777", root.resolve("tmp")).succeeds();
-    return Images.of(root, "localhost/base:1", "none");
+    return Program.of(file("src/main/release/" + name)).within(Duration.ofMinutes(60));
   }
 }

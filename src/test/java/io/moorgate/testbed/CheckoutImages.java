@@ -53,8 +53,8 @@ public final class CheckoutImages {
     return Images.of(root, name, "registry");
   }
 
-  /** This machine's C libraries, and no Java. */
-  private static Path base(Path work) {
+  /** This machine's C libraries and the test builder's, and no Java. */
+  public static Path base(Path work) {
     Path root = Disk.folder(work, "rootfs");
     Pattern.compile(
             "(?m)=> (/\\S+/(ld-linux[\\w-]*|lib(c|m|dl|rt|pthread|z|gcc_s|stdc\\+\\+))\\.so\\.\\d+)$")
@@ -67,9 +67,7 @@ public final class CheckoutImages {
         .matcher(Program.of("ldd", "/bin/sh").succeeds())
         .results()
         .forEach(loader -> copy(loader.group(1), root));
-    if (NativeExecutable.UNDER_TEST) {
-      NativeExecutable.builderLibraries().forEach(library -> copy(library, root));
-    }
+    NativeExecutable.builderLibraries().forEach(library -> copy(library, root));
     Program.of("mkdir", "-m", "1777", root.resolve("tmp")).succeeds();
     return Images.of(root, "localhost/base:1", "none");
   }

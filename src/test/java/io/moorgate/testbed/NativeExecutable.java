@@ -1,9 +1,8 @@
 package io.moorgate.testbed;
 
-import java.nio.file.Path;
+import java.io.File;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What tests do differently when {@link Site#PROGRAM} is the native executable. */
@@ -33,11 +32,7 @@ public final class NativeExecutable {
 
   /** The libraries that it loads from the test builder's folder. Mandrel links them in. */
   static List<String> builderLibraries() {
-    return Pattern.compile("=> (/\\S+/libjvm\\.so)")
-        .matcher(Program.of("ldd", Site.PROGRAM).succeeds())
-        .results()
-        .flatMap(jvm -> Stream.of(Path.of(jvm.group(1)).getParent().toFile().listFiles()))
-        .map(Object::toString)
-        .toList();
+    File[] libraries = Program.TOOLS.resolve("native/runtime").toFile().listFiles();
+    return libraries == null ? List.of() : Stream.of(libraries).map(File::toString).toList();
   }
 }
