@@ -2,9 +2,6 @@ package io.moorgate.access;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.moorgate.identity.Credentials;
@@ -12,11 +9,10 @@ import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.oci.Scope;
-import io.moorgate.text.Json;
+import io.moorgate.text.FlatJson;
 import io.moorgate.text.Quote;
 import java.time.Clock;
 import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
@@ -40,7 +36,9 @@ public final class Audit {
   public enum Protocol {
     REALM,
     GATE,
-    APP
+    APP;
+
+    private final String label = label(this);
   }
 
   /** How a request ended, and the fixed name of its event. */
@@ -59,17 +57,20 @@ public final class Audit {
     }
   }
 
+  private record Timestamp(long millis, String text) {}
+
   private final Map<Protocol, Map<Outcome, Counter>> counters = new EnumMap<>(Protocol.class);
-  private final Consumer<Supplier<JsonNode>> events;
+  private final Consumer<Supplier<FlatJson>> events;
   private final UntrustedProxies untrustedProxies;
   private final Clock clock;
+  private volatile Timestamp latest = new Timestamp(Long.MIN_VALUE, "");
 
   /**
    * Opens the record.
    *
    * @param events takes each event, and puts it together only if it is wanted
    */
-  public Audit(MeterRegistry metrics, Consumer<Supplier<JsonNode>> events, Clock clock) {
+  public Audit(MeterRegistry metrics, Consumer<Supplier<FlatJson>> events, Clock clock) {
     this.events = events;
     this.untrustedProxies = new UntrustedProxies(metrics, clock);
     this.clock = clock;
@@ -80,7 +81,7 @@ public final class Audit {
             outcome,
             Counter.builder("moorgate.requests")
                 .description("Requests, by where they came in and how they ended")
-                .tags("door", label(protocol), "outcome", label(outcome))
+                .tags("door", protocol.label, "outcome", label(outcome))
                 .register(metrics));
       }
       counters.put(protocol, byOutcome);
@@ -137,7 +138,7 @@ public final class Audit {
       decided(Identity.subjectOfToken(token.subject()), grant, event -> {});
     }
 
-    private void decided(String subject, Grant grant, Consumer<ObjectNode> more) {
+    private void decided(String subject, Grant grant, Consumer<FlatJson> more) {
       if (!grant.isComplete()) {
         log(subject, Scope.join(grant.denied()), grant.reason());
       }
@@ -145,9 +146,8 @@ public final class Audit {
           grant.isComplete() ? Outcome.GRANTED : Outcome.DENIED,
           event -> {
             more.accept(event.put("subject", subject));
-            event.set("asked", words(grant.asked()));
-            event.set("granted", words(grant.granted()));
-            event.set("rules", Json.array(grant.rules()));
+            event.put("asked", grant.asked()).put("granted", grant.granted());
+            event.put("rules", grant.rules());
             if (!grant.isComplete()) {
               event.put("reason", grant.reason());
             }
@@ -182,27 +182,24 @@ public final class Audit {
               ? "a malformed request"
               : asked.isEmpty() ? "login" : Scope.join(asked),
           reason);
-      note(
-          outcome,
-          event -> event.put("user", user).put("reason", reason).set("asked", words(asked)));
+      note(outcome, event -> event.put("user", user).put("reason", reason).put("asked", asked));
     }
 
     private void log(String who, String what, String why) {
       LOG.infof(
           "%s refused %s from %s: %s: %s",
-          label(protocol), Quote.of(who), address, Quote.line(what), Quote.line(why));
+          protocol.label, Quote.of(who), address, Quote.line(what), Quote.line(why));
     }
 
-    private void note(Outcome outcome, Consumer<ObjectNode> details) {
+    private void note(Outcome outcome, Consumer<FlatJson> details) {
       requireNonNull(requireNonNull(counters.get(protocol)).get(outcome)).increment();
-      Instant time = clock.instant();
       events.accept(
           () -> {
-            ObjectNode event =
-                Json.object()
-                    .put("time", time.truncatedTo(ChronoUnit.MILLIS).toString())
+            FlatJson event =
+                new FlatJson()
+                    .put("time", now())
                     .put("event", outcome.event)
-                    .put("door", label(protocol))
+                    .put("door", protocol.label)
                     .put("address", address);
             details.accept(event);
             return event;
@@ -210,7 +207,14 @@ public final class Audit {
     }
   }
 
-  private static ArrayNode words(List<Scope> scopes) {
-    return Json.array(scopes.stream().map(Scope::toString).toList());
+  /** Many requests share a millisecond, and spelling one out is slow. */
+  private String now() {
+    long millis = clock.millis();
+    Timestamp time = latest;
+    if (time.millis != millis) {
+      time = new Timestamp(millis, Instant.ofEpochMilli(millis).toString());
+      latest = time;
+    }
+    return time.text;
   }
 }

@@ -1,9 +1,10 @@
 package io.moorgate.access;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.moorgate.config.AuditDestination;
 import io.moorgate.text.Failure;
-import io.moorgate.text.Json;
+import io.moorgate.text.FlatJson;
 import io.moorgate.threads.Periodic;
 import io.moorgate.threads.Threads;
 import io.moorgate.threads.Unexpected;
@@ -27,7 +28,7 @@ import org.jboss.logging.Logger;
  * Writes audit events as JSON lines, on a thread of its own. A disk that is full or a reader that
  * stalls never holds a request up: events are dropped then, and counted.
  */
-public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseable {
+public final class AuditLog implements Consumer<Supplier<FlatJson>>, AutoCloseable {
   private static final Logger LOG = Logger.getLogger(AuditLog.class);
   private static final int MAX_WAITING_BYTES = 2 << 20;
   private static final Duration FLUSH = Duration.ofMillis(50);
@@ -45,12 +46,12 @@ public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseab
   }
 
   @Override
-  public void accept(Supplier<JsonNode> event) {
+  public void accept(Supplier<FlatJson> event) {
     if (!destination.get().on()) {
       return;
     }
-    byte[] line = Json.line(event.get());
-    if (room.tryAcquire(line.length)) {
+    byte[] line = event.get().toString().getBytes(US_ASCII);
+    if (room.tryAcquire(line.length + 1)) {
       waiting.add(line);
     } else {
       dropped.incrementAndGet();
@@ -68,6 +69,7 @@ public final class AuditLog implements Consumer<Supplier<JsonNode>>, AutoCloseab
     // Room is given back only below, so this ends.
     for (byte[] line = waiting.poll(); line != null; line = waiting.poll()) {
       batch.writeBytes(line);
+      batch.write('\n');
       events++;
     }
     if (events == 0) {

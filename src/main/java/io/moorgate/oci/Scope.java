@@ -122,7 +122,9 @@ public record Scope(String type, String resourceClass, String name, Set<Action> 
     if (actions.contains(Action.CATALOG)) {
       return List.of(type.equals(REPOSITORY) ? "pull" : "*");
     }
-    return actions.stream().map(Action::toString).toList();
+    List<String> words = new ArrayList<>(actions.size());
+    actions.forEach(action -> words.add(action.toString()));
+    return words;
   }
 
   /** Whether this scope allows {@code action} on the resource of {@code other}. */

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.moorgate.keys.RegistryTokens;
+import io.moorgate.text.FlatJson;
 import io.moorgate.text.Json;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
@@ -21,24 +22,24 @@ public record Reply(int status, Map<String, String> headers, String body) {
   public static final Reply EMPTY = new Reply(200, Map.of(), "");
 
   public static Reply json(JsonNode body) {
-    return json(200, body);
+    return json(200, body.toString());
   }
 
-  private static Reply json(int status, JsonNode body) {
+  private static Reply json(int status, String body) {
     return new Reply(
-        status,
-        Map.of("Content-Type", "application/json", "Cache-Control", "no-store"),
-        body.toString());
+        status, Map.of("Content-Type", "application/json", "Cache-Control", "no-store"), body);
   }
 
   /** There is no refresh token: docker would store it in place of the password. */
   public static Reply token(String token, RegistryTokens.Claims claims) {
     return json(
-        Json.object()
+        200,
+        new FlatJson()
             .put("token", token)
             .put("access_token", token)
             .put("expires_in", Duration.between(claims.issued(), claims.expires()).toSeconds())
-            .put("issued_at", claims.issued().toString()));
+            .put("issued_at", claims.issued().toString())
+            .toString());
   }
 
   /** An error in the format whose message docker, podman and crane show to their user. */
@@ -53,7 +54,7 @@ public record Reply(int status, Map<String, String> headers, String body) {
         };
     ObjectNode body = Json.object();
     body.putArray("errors").addObject().put("code", code).put("message", message);
-    return json(status, body);
+    return json(status, body.toString());
   }
 
   /** The same words for every wrong credential, so that they help no guess. */

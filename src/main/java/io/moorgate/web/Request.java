@@ -17,7 +17,7 @@ public record Request(String method, String target, MultiMap headers, String pee
   private static final String FORWARDED_FOR = "X-Forwarded-For";
 
   public static Request of(HttpServerRequest request) {
-    SocketAddress peer = request.remoteAddress();
+    SocketAddress peer = request.connection().remoteAddress();
     String query = request.query();
     return new Request(
         request.method().name(),

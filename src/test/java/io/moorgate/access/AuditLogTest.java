@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.moorgate.config.AuditDestination;
-import io.moorgate.text.Json;
+import io.moorgate.text.FlatJson;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -19,10 +19,10 @@ class AuditLogTest {
   void eachEventIsOneLineAndTheFileCanBeRotatedByARename() throws IOException {
     Path file = work.resolve("audit");
     try (var log = new AuditLog(() -> new AuditDestination(true, Optional.of(file)))) {
-      log.accept(() -> Json.object().put("user", "two\nlines"));
+      log.accept(() -> new FlatJson().put("user", "two\nlines"));
       await().untilAsserted(() -> assertThat(file).hasContent("{\"user\":\"two\\nlines\"}"));
       Files.move(file, work.resolve("audit.1"));
-      log.accept(Json::object);
+      log.accept(FlatJson::new);
     }
     assertThat(file).hasContent("{}");
   }
@@ -31,10 +31,10 @@ class AuditLogTest {
   void eventsThatCannotBeWrittenAreCountedUntilTheyCan() throws IOException {
     Path file = work.resolve("missing/audit");
     try (var log = new AuditLog(() -> new AuditDestination(true, Optional.of(file)))) {
-      log.accept(Json::object);
+      log.accept(FlatJson::new);
       await().until(() -> log.dropped() == 1);
       Files.createDirectory(work.resolve("missing"));
-      log.accept(Json::object);
+      log.accept(FlatJson::new);
     }
     assertThat(file).hasContent("{}");
   }
@@ -43,7 +43,7 @@ class AuditLogTest {
   void aLogThatIsOffWritesNothing() {
     Path file = work.resolve("audit");
     try (var log = new AuditLog(() -> new AuditDestination(false, Optional.of(file)))) {
-      log.accept(Json::object);
+      log.accept(FlatJson::new);
     }
     assertThat(file).doesNotExist();
   }

@@ -1,5 +1,6 @@
 package io.moorgate.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -14,6 +15,7 @@ import io.moorgate.store.Snapshot;
 import io.moorgate.store.StateSection;
 import io.moorgate.testing.Doors;
 import io.moorgate.testing.TestClock;
+import io.moorgate.text.Json;
 import io.moorgate.web.Reply;
 import io.moorgate.web.Request;
 import java.io.IOException;
@@ -37,7 +39,10 @@ final class Exposures implements AutoCloseable {
   private final LoginDispatcher logins =
       new LoginDispatcher(new PasswordCheck(Runnable::run), Optional.empty(), clock);
   private final Audit audit =
-      new Audit(new SimpleMeterRegistry(), event -> events.add(event.get()), clock);
+      new Audit(
+          new SimpleMeterRegistry(),
+          event -> events.add(Json.parse(event.get().toString().getBytes(UTF_8))),
+          clock);
   private final Realm realm = new Realm(this::state, logins, audit, clock);
   private final Gate gate = new Gate(this::state, logins, audit, clock);
 

@@ -78,7 +78,11 @@ public final class Doors {
   public Doors(String yaml, Executor hashing) {
     state = snapshot(config(yaml), key);
     var logins = new LoginDispatcher(new PasswordCheck(hashing), Optional.empty(), clock);
-    var audit = new Audit(metrics, event -> events.add(event.get()), clock);
+    var audit =
+        new Audit(
+            metrics,
+            event -> events.add(Json.parse(event.get().toString().getBytes(UTF_8))),
+            clock);
     realm = new Realm(this::state, logins, audit, clock);
     gate = new Gate(this::state, logins, audit, clock);
     apps = new AppGate(this::state, logins, audit);
