@@ -6,11 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaCodeUnit;
-import com.tngtech.archunit.core.domain.JavaParameterizedType;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.fabric8.kubernetes.api.model.HasMetadata;
-import io.fabric8.kubernetes.client.Watcher;
 import io.moorgate.identity.Fingerprint;
 import java.io.IOException;
 import java.io.InputStream;
@@ -73,19 +70,6 @@ class NativeImageTest {
                                 .resolveMember()
                                 .filter(callee -> dependsOnTheProcess(callee, seen))
                                 .isPresent()));
-  }
-
-  /** Quarkus keeps every subtype of what is watched, with its builders: all of fabric8's models. */
-  @Test
-  void noWatcherIsOfEveryKind() {
-    assertThat(
-            PROGRAM.stream()
-                .flatMap(type -> type.getInterfaces().stream())
-                .filter(type -> type.toErasure().isEquivalentTo(Watcher.class))
-                .flatMap(type -> ((JavaParameterizedType) type).getActualTypeArguments().stream())
-                .map(watched -> watched.toErasure().getName()))
-        .isNotEmpty()
-        .doesNotContain(HasMetadata.class.getName());
   }
 
   /** Caffeine has a class for each combination of options, and loads it by name. */

@@ -69,6 +69,7 @@ public final class Clients {
     config.setHttp2Disable(true);
     return new KubernetesClientBuilder()
         .withConfig(config)
+        .withKubernetesSerialization(Kinds.serialization())
         .withHttpClientBuilderConsumer(
             http -> http.addOrReplaceInterceptor("retry-after", new RetryAfter()))
         .withHttpClientFactory(new VertxHttpClientFactory())

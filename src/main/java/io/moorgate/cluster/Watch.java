@@ -38,12 +38,10 @@ import org.jspecify.annotations.Nullable;
  * end every few seconds, so one that dies in silence is soon replaced, and it knows when it last
  * had word from the API server.
  *
- * @param <T> the kind of object. Its first bound is {@code Object}, because Quarkus keeps every
- *     subtype of a {@link Watcher}'s first bound in a native executable
+ * @param <T> the kind of object
  * @param <V> what is kept of each
  */
-@SuppressWarnings("ExtendsObject")
-public final class Watch<T extends Object & HasMetadata, V> implements AutoCloseable {
+public final class Watch<T extends HasMetadata, V> implements AutoCloseable {
   private static final Logger LOG = Logger.getLogger(Watch.class);
   private static final Duration RENEWAL = Duration.ofSeconds(20);
   private static final Duration GRACE = Duration.ofSeconds(3);
