@@ -43,6 +43,16 @@ build_moorgate() {
   elif [ -n "$native" ] && is_stale "$native"; then
     GRAALVM_HOME=$(src/test/testbed/native/locate) "${package[@]}" -Pnative >&2
   fi
+  forget "${image[0]}" "$image_program/moorgate.aot" "$(command -v auth_server)"
+}
+
+# Drops files from the page cache. One that was just written sits there in large pieces, each of which
+# counts as resident when a byte of it is read.
+forget() {
+  local file
+  for file; do
+    [ ! -f "$file" ] || { sync "$file" && dd "if=$file" iflag=nocache count=0 status=none; }
+  done
 }
 
 # Gives NAME its ports, and its first one as $port.
