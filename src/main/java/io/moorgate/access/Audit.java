@@ -9,7 +9,6 @@ import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.oci.Scope;
-import io.moorgate.text.FlatJson;
 import io.moorgate.text.Quote;
 import java.time.Clock;
 import java.time.Instant;

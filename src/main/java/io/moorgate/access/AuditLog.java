@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.moorgate.config.AuditDestination;
 import io.moorgate.text.Failure;
-import io.moorgate.text.FlatJson;
 import io.moorgate.threads.Periodic;
 import io.moorgate.threads.Threads;
 import io.moorgate.threads.Unexpected;

@@ -14,6 +14,9 @@ public final class Main {
     // burst.
     System.getProperties().putIfAbsent("io.netty.allocator.smallCacheSize", "16");
     System.getProperties().putIfAbsent("io.netty.allocator.normalCacheSize", "4");
+    // Quarkus's own choice, which it makes too late for the Kubernetes client: chunks of 64 KiB,
+    // not 4 MiB.
+    System.getProperties().putIfAbsent("io.netty.allocator.maxOrder", "3");
     System.exit(Moorgate.run(Terminal.system(), arguments));
   }
 }

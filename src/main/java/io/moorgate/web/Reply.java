@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import io.moorgate.keys.RegistryTokens;
-import io.moorgate.text.FlatJson;
 import io.moorgate.text.Json;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
@@ -32,14 +31,19 @@ public record Reply(int status, Map<String, String> headers, String body) {
 
   /** There is no refresh token: docker would store it in place of the password. */
   public static Reply token(String token, RegistryTokens.Claims claims) {
+    long seconds = Duration.between(claims.issued(), claims.expires()).toSeconds();
+    // JSON escapes nothing in a JWS or a time. To look would take a seventh of a request's work.
     return json(
         200,
-        new FlatJson()
-            .put("token", token)
-            .put("access_token", token)
-            .put("expires_in", Duration.between(claims.issued(), claims.expires()).toSeconds())
-            .put("issued_at", claims.issued().toString())
-            .toString());
+        "{\"token\":\""
+            + token
+            + "\",\"access_token\":\""
+            + token
+            + "\",\"expires_in\":"
+            + seconds
+            + ",\"issued_at\":\""
+            + claims.issued()
+            + "\"}");
   }
 
   /** An error in the format whose message docker, podman and crane show to their user. */

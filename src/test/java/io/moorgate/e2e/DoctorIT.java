@@ -1,6 +1,5 @@
 package io.moorgate.e2e;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -20,8 +19,8 @@ import io.moorgate.testbed.Nginx;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Site;
 import io.moorgate.testbed.TlsFiles;
+import io.moorgate.testing.Documents;
 import io.moorgate.text.Template;
-import java.io.ByteArrayInputStream;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
@@ -413,16 +412,8 @@ class DoctorIT {
 
   /** With one object of a default installation, on a cluster that has no node and no volume. */
   private static Examination having(String kind, String name) {
-    var manifests =
-        cluster
-            .client()
-            .load(
-                new ByteArrayInputStream(
-                    Disk.read(Path.of("deploy/default/manifests.yaml")).getBytes(UTF_8)));
-    manifests.items().stream()
-        .filter(
-            object -> object.getKind().equals(kind) && object.getMetadata().getName().equals(name))
-        .forEach(object -> cluster.client().resource(object).create());
+    var manifests = Documents.of(Disk.read(Path.of("deploy/default/manifests.yaml")));
+    cluster.apply(manifests.only(kind, name).toString());
     return inCluster();
   }
 

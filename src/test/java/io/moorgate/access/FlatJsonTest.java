@@ -1,4 +1,4 @@
-package io.moorgate.text;
+package io.moorgate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.text.Json;
 import java.util.List;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -17,14 +18,14 @@ class FlatJsonTest {
 
   @Property(seed = "16", tries = 300)
   void anyTextIsWrittenAsJacksonWritesIt(
-      @ForAll String text, @ForAll long number, @ForAll @Size(max = 3) List<String> items)
+      @ForAll String text, @ForAll @Size(max = 3) List<String> items)
       throws JsonProcessingException {
-    ObjectNode tree = Json.object().put("text", text).put("number", number);
+    ObjectNode tree = Json.object().put("text", text);
     tree.set("items", Json.array(items));
     String expected =
         jackson.writer().with(JsonWriteFeature.ESCAPE_NON_ASCII).writeValueAsString(tree);
 
-    assertThat(new FlatJson().put("text", text).put("number", number).put("items", items))
+    assertThat(new FlatJson().put("text", text).put("items", items))
         .hasToString(expected.replace("\u007f", "\\u007F"));
   }
 

@@ -1,13 +1,13 @@
-package io.moorgate.text;
+package io.moorgate.access;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.util.HexFormat;
 import java.util.List;
 
 /**
- * A JSON object of strings, numbers and lists of strings, written as it is built. It is for what
- * every request writes, where a tree would cost more than the decision. The text is one line of
- * ASCII, so that no reader takes anything in it for a line end.
+ * A JSON object of strings and lists of strings, written as it is built. It is for audit events,
+ * where a tree would cost more than the decision. The text is one line of ASCII, so that no reader
+ * takes anything in it for a line end.
  */
 public final class FlatJson {
   private final StringBuilder members = new StringBuilder(256).append('{');
@@ -15,12 +15,6 @@ public final class FlatJson {
   public FlatJson put(String name, String value) {
     name(name);
     string(value);
-    return this;
-  }
-
-  public FlatJson put(String name, long value) {
-    name(name);
-    members.append(value);
     return this;
   }
 
