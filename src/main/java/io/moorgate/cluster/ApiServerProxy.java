@@ -1,13 +1,11 @@
 package io.moorgate.cluster;
 
 import io.fabric8.kubernetes.client.Config;
-import io.fabric8.kubernetes.client.internal.KubeConfigUtils;
 import io.moorgate.http.ForwardProxy;
 import io.moorgate.http.Origin;
 import io.moorgate.http.ProxySettings;
 import io.moorgate.identity.Credentials;
 import io.moorgate.text.Failure;
-import java.io.File;
 import java.net.URI;
 import java.util.Optional;
 
@@ -18,11 +16,11 @@ import java.util.Optional;
 final class ApiServerProxy {
   private ApiServerProxy() {}
 
-  static void configure(Config config, ProxySettings environment) {
+  static void configure(Config config, Optional<ForwardProxy> named, ProxySettings environment) {
     Optional<ForwardProxy> proxy =
-        inKubeconfig(config)
-            .or(() -> environment.proxyFor(Origin.of(URI.create(config.getMasterUrl()))));
-    proxy.ifPresent(ApiServerProxy::requireUsable);
+        named.or(() -> environment.proxyFor(Origin.of(URI.create(config.getMasterUrl()))));
+    proxy.ifPresent(
+        chosen -> requireUsable(chosen, "; use another, or list the API server in NO_PROXY"));
     String url = proxy.map(chosen -> chosen.origin().toString()).orElse(null);
     Optional<Credentials.Password> login = proxy.flatMap(ForwardProxy::login);
     config.setHttpProxy(url);
@@ -32,27 +30,21 @@ final class ApiServerProxy {
     config.setProxyPassword(login.map(Credentials.Password::password).orElse(null));
   }
 
-  private static Optional<ForwardProxy> inKubeconfig(Config config) {
-    File file = config.getFileWithCluster();
-    if (file == null) {
-      return Optional.empty();
+  static Optional<ForwardProxy> namedBy(KubeconfigEntry cluster) {
+    return cluster.text("proxy-url").map(url -> cluster.using("proxy-url", () -> parse(url)));
+  }
+
+  private static ForwardProxy parse(String url) {
+    if (!url.matches("(?i)(https?|socks5)://.*")) {
+      throw new Failure("it must start with http:// or socks5://");
     }
-    String name = config.getCurrentContext().getContext().getCluster();
-    try {
-      return KubeConfigUtils.parseConfig(file).getClusters().stream()
-          .filter(cluster -> name.equals(cluster.getName()))
-          .findFirst()
-          .map(cluster -> cluster.getCluster().getProxyUrl())
-          .filter(url -> !url.isEmpty())
-          .map(ForwardProxy::parse);
-    } catch (IllegalArgumentException e) {
-      throw Failure.of("cannot use the kubeconfig's proxy-url", e);
-    }
+    ForwardProxy proxy = ForwardProxy.parse(url);
+    requireUsable(proxy, "; use another");
+    return proxy;
   }
 
   /** fabric8 would send the first in the clear, and the second to the API server. */
-  private static void requireUsable(ForwardProxy proxy) {
-    String cure = "; use another, or list the API server in NO_PROXY";
+  private static void requireUsable(ForwardProxy proxy, String cure) {
     if (proxy.origin().isTls()) {
       throw new Failure("the Kubernetes client cannot speak TLS to " + proxy + cure);
     }

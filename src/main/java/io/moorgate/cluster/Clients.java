@@ -3,10 +3,14 @@ package io.moorgate.cluster;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import io.fabric8.kubernetes.api.model.NamedContext;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.http.Interceptor;
+import io.fabric8.kubernetes.client.utils.ImpersonatorInterceptor;
+import io.fabric8.kubernetes.client.utils.TokenRefreshInterceptor;
 import io.fabric8.kubernetes.client.vertx.VertxHttpClientFactory;
 import io.moorgate.http.ProxySettings;
 import io.moorgate.keys.Pem;
@@ -15,51 +19,98 @@ import io.moorgate.os.LocalFiles;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
 import io.moorgate.text.TextFile;
+import java.net.URI;
+import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.security.PrivateKey;
+import java.time.Clock;
 import java.util.Base64;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Connects by the usual kubeconfig rules, and puts the API server's refusals into one line. */
+/** Connects as kubectl would, and puts the API server's refusals into one line. */
 public final class Clients {
   static final int TIMEOUT_MILLIS = 10_000;
+  private static final String POD_VARIABLE = "KUBERNETES_SERVICE_HOST";
 
   private Clients() {}
 
   public static boolean isInPod() {
-    return System.getenv("KUBERNETES_SERVICE_HOST") != null;
+    return System.getenv(POD_VARIABLE) != null;
   }
 
-  /** Connects with the named context of the kubeconfig, or else the current one. */
+  /** Connects with the named context of the kubeconfig, or the current one, or else as this Pod. */
   public static KubernetesClient connect(@Nullable String context) {
-    Config config;
-    try {
-      config = Config.autoConfigure(context);
-    } catch (RuntimeException e) {
-      // The parser's message quotes the file, which holds credentials.
-      throw new Failure("cannot read the kubeconfig; `kubectl config view` says why", e);
-    }
-    var current = config.getCurrentContext();
-    // fabric8 falls back to the current context, which may be another cluster altogether.
-    if (context != null && (current == null || !context.equals(current.getName()))) {
-      throw new Failure("the kubeconfig has no context " + Quote.of(context));
-    }
-    if (current == null && !isInPod()) {
+    return connect(Optional.ofNullable(context), System.getenv(), Clock.systemUTC());
+  }
+
+  static KubernetesClient connect(
+      Optional<String> context, Map<String, String> environment, Clock clock) {
+    Optional<Kubeconfig.Context> chosen = new Kubeconfig(environment).context(context);
+    if (chosen.isEmpty() && !environment.containsKey(POD_VARIABLE)) {
       throw new Failure("no cluster is configured: set KUBECONFIG");
     }
     try {
-      return connect(config);
+      return chosen.isPresent()
+          ? connect(chosen.get(), new ProxySettings(environment), clock)
+          : connect(Config.autoConfigure(null));
     } catch (KubernetesClientException e) {
       throw Failure.of("cannot use the kubeconfig", e);
     }
   }
 
+  private static KubernetesClient connect(
+      Kubeconfig.Context context, ProxySettings proxies, Clock clock) {
+    URI server = serverOf(context.cluster());
+    Config config = Config.empty();
+    config.setMasterUrl(server.toString().replaceFirst("/?$", "/"));
+    context.namespace().ifPresent(config::setNamespace);
+    config.setCurrentContext(new NamedContext(null, context.name()));
+    ApiServerProxy.configure(config, ApiServerProxy.namedBy(context.cluster()), proxies);
+    var impersonation = new Impersonation(context.user());
+    // Like kubectl, this sends no credential in the clear.
+    boolean tls = server.getScheme().equals("https");
+    var login =
+        new ApiServerLogin(
+            tls ? new KubeconfigUser(context, clock) : () -> ApiServerCredential.NONE, clock);
+    return build(
+        config,
+        tls
+            ? new ApiServerTls(context.cluster(), server.getHost(), login::certificate).clients()
+            : new VertxHttpClientFactory(),
+        Map.of(TokenRefreshInterceptor.NAME, login, ImpersonatorInterceptor.NAME, impersonation));
+  }
+
+  private static URI serverOf(KubeconfigEntry cluster) {
+    String written = cluster.text("server").orElse("");
+    try {
+      URI url = new URI(written.contains("://") ? written : "http://" + written);
+      if (url.getHost() != null && url.getUserInfo() == null) {
+        String scheme = url.getScheme().toLowerCase(Locale.ROOT);
+        if (scheme.matches("https?")) {
+          return new URI(scheme + "://" + url.getRawAuthority() + url.getRawPath());
+        }
+      }
+    } catch (URISyntaxException e) {
+      // Its message quotes the URL, which may hold a password.
+    }
+    throw cluster.refusal("server", "it must be a URL such as https://HOST:6443, with no user");
+  }
+
+  /** Connects with settings that are not a kubeconfig's, such as a Pod's own. */
   public static KubernetesClient connect(Config config) {
     nameClientKey(config);
     if (config.getCaCertData() == null && config.getCaCertFile() == null) {
       SystemTrust.bundle().ifPresent(file -> config.setCaCertFile(file.toString()));
     }
-    ApiServerProxy.configure(config, ProxySettings.fromEnvironment());
+    ApiServerProxy.configure(config, Optional.empty(), ProxySettings.fromEnvironment());
+    return build(config, new VertxHttpClientFactory(), Map.of());
+  }
+
+  private static KubernetesClient build(
+      Config config, VertxHttpClientFactory factory, Map<String, Interceptor> replaced) {
     config.setConnectionTimeout(TIMEOUT_MILLIS);
     config.setRequestTimeout(TIMEOUT_MILLIS);
     // Callers retry by rules of their own, and need to hear of a failure to do so.
@@ -71,8 +122,11 @@ public final class Clients {
         .withConfig(config)
         .withKubernetesSerialization(Kinds.serialization())
         .withHttpClientBuilderConsumer(
-            http -> http.addOrReplaceInterceptor("retry-after", new RetryAfter()))
-        .withHttpClientFactory(new VertxHttpClientFactory())
+            http -> {
+              replaced.forEach(http::addOrReplaceInterceptor);
+              http.addOrReplaceInterceptor("retry-after", new RetryAfter());
+            })
+        .withHttpClientFactory(factory)
         .build();
   }
 
