@@ -1,92 +1,79 @@
 package io.moorgate.registry;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.fasterxml.jackson.databind.JsonNode;
 import io.moorgate.identity.Credentials;
 import io.moorgate.oci.Host;
+import io.moorgate.oci.Repository;
 import io.moorgate.os.LocalFiles;
-import io.moorgate.os.Programs;
-import io.moorgate.text.Failure;
-import io.moorgate.text.Json;
+import io.moorgate.text.TextFile;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** The logins that {@code docker login} and {@code podman login} have stored. */
+/** The logins that docker, podman and crane have stored. */
 public record DockerLogins(Map<String, String> environment) {
-  private static final String HUB_KEY = "https://index.docker.io/v1/";
+  /** By Docker's convention, the password of this user is an OAuth refresh token. */
+  public static final String IDENTITY_TOKEN_USER = "<token>";
 
+  private static final String PODMAN_FILE = "containers/auth.json";
+
+  /** The login for a whole registry. */
   public Optional<Credentials.Password> find(Host host) {
-    String home = environment.getOrDefault("HOME", System.getProperty("user.home"));
+    return at(host).apply(Optional.empty());
+  }
+
+  /**
+   * The login for each repository of a registry. However many are asked for, a helper runs once.
+   */
+  public Function<Optional<Repository>, Optional<Credentials.Password>> at(Host host) {
+    var helpers = new CredentialHelpers(variable("PATH").orElse(""));
+    return repository ->
+        sources()
+            .flatMap(source -> new LoginFile(source.get(), helpers).find(host, repository).stream())
+            .findFirst();
+  }
+
+  /** Docker's come before podman's, as in crane, unless a variable names a file. */
+  private Stream<Supplier<TextFile>> sources() {
+    Path home = folder("HOME", () -> Path.of(System.getProperty("user.home")));
     return Stream.of(
-            Optional.ofNullable(environment.get("REGISTRY_AUTH_FILE")),
-            Optional.of(
-                environment.getOrDefault("DOCKER_CONFIG", home + "/.docker") + "/config.json"),
-            Optional.ofNullable(environment.get("XDG_RUNTIME_DIR"))
-                .map(folder -> folder + "/containers/auth.json"))
-        .flatMap(Optional::stream)
-        .map(Path::of)
-        .filter(Files::isRegularFile)
-        .flatMap(file -> findIn(Json.parse(LocalFiles.readText(file)), host).stream())
-        .findFirst();
+            variable("REGISTRY_AUTH_FILE").map(Path::of).flatMap(DockerLogins::file),
+            variable("DOCKER_AUTH_CONFIG")
+                .<Supplier<TextFile>>map(json -> () -> new TextFile("DOCKER_AUTH_CONFIG", json)),
+            file(folder("DOCKER_CONFIG", () -> home.resolve(".docker")).resolve("config.json")),
+            variable("XDG_RUNTIME_DIR")
+                .map(folder -> Path.of(folder, PODMAN_FILE))
+                .or(DockerLogins::podmanFileWithNoSession)
+                .flatMap(DockerLogins::file),
+            file(folder("XDG_CONFIG_HOME", () -> home.resolve(".config")).resolve(PODMAN_FILE)))
+        .flatMap(Optional::stream);
   }
 
-  private Optional<Credentials.Password> findIn(JsonNode config, Host host) {
-    String key =
-        host.name().matches("(registry-1\\.|index\\.)?docker\\.io") ? HUB_KEY : host.toString();
-    String helper = config.path("credHelpers").path(key).asText(config.path("credsStore").asText());
-    Optional<Credentials.Password> kept = helper.isEmpty() ? Optional.empty() : ask(helper, key);
-    return kept.or(
-        () ->
-            config
-                .path("auths")
-                .propertyStream()
-                .filter(entry -> hostOf(entry.getKey()).equalsIgnoreCase(hostOf(key)))
-                .flatMap(entry -> loginOf(entry.getValue()).stream())
-                .findFirst());
-  }
-
-  private static String hostOf(String key) {
-    return key.replaceFirst("^https?://", "").replaceFirst("/(v[12]/?)?$", "");
-  }
-
-  private static Optional<Credentials.Password> loginOf(JsonNode entry) {
-    Credentials found =
-        entry.has("auth")
-            ? Credentials.parse(List.of("Basic " + entry.path("auth").asText()))
-            : Credentials.of(entry.path("username").asText(), entry.path("password").asText());
-    return found instanceof Credentials.Password login ? Optional.of(login) : Optional.empty();
-  }
-
-  private Optional<Credentials.Password> ask(String helper, String key) {
-    String program = "docker-credential-" + helper;
-    Optional<Path> found = Programs.find(environment.getOrDefault("PATH", ""), program);
-    if (found.isEmpty()) {
+  /** Where {@code sudo podman login} writes. */
+  private static Optional<Path> podmanFileWithNoSession() {
+    try {
+      Object user = Files.getAttribute(Path.of("/proc/self"), "unix:uid");
+      return Optional.of(Path.of("/run/containers", user.toString(), "auth.json"));
+    } catch (IOException | UnsupportedOperationException notLinux) {
       return Optional.empty();
     }
-    try {
-      Process process =
-          new ProcessBuilder(found.get().toString(), "get")
-              .redirectError(ProcessBuilder.Redirect.DISCARD)
-              .start();
-      try (OutputStream in = process.getOutputStream()) {
-        in.write(key.getBytes(UTF_8));
-      }
-      byte[] out = process.getInputStream().readNBytes(1 << 20);
-      if (process.waitFor() != 0) {
-        return Optional.empty();
-      }
-      JsonNode login = Json.parse(out);
-      return Optional.of(
-          new Credentials.Password(login.path("Username").asText(), login.path("Secret").asText()));
-    } catch (IOException | InterruptedException | IllegalArgumentException e) {
-      throw Failure.of("cannot get the login from " + program, e);
-    }
+  }
+
+  private static Optional<Supplier<TextFile>> file(Path path) {
+    return Files.isRegularFile(path)
+        ? Optional.of(() -> LocalFiles.readText(path))
+        : Optional.empty();
+  }
+
+  private Path folder(String variable, Supplier<Path> otherwise) {
+    return variable(variable).map(Path::of).orElseGet(otherwise);
+  }
+
+  private Optional<String> variable(String name) {
+    return Optional.ofNullable(environment.get(name)).filter(value -> !value.isEmpty());
   }
 }

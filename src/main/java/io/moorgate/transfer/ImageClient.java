@@ -72,14 +72,14 @@ public final class ImageClient implements AutoCloseable {
   }
 
   private final RegistryConnector connector;
-  private final RegistrySession session;
+  private final RegistrySessions sessions;
   private final Progress progress;
   private final ScratchFolder.Space space = new ScratchFolder.Space();
   private volatile boolean closed;
 
-  private ImageClient(RegistryConnector connector, RegistrySession session, Progress progress) {
+  private ImageClient(RegistryConnector connector, RegistrySessions sessions, Progress progress) {
     this.connector = connector;
-    this.session = session;
+    this.sessions = sessions;
     this.progress = progress;
   }
 
@@ -131,6 +131,7 @@ public final class ImageClient implements AutoCloseable {
 
   /** The tag comes last, so that it exists only once all that it names does. */
   private String push(LocalImage local, ImageReference name) {
+    RegistrySession session = sessions.of(name.repository());
     new Blobs(session, name.repository(), progress::update).upload(local);
     var manifests = new Manifests(session, name.repository());
     String root = local.image().root().descriptor().digest();
@@ -145,25 +146,30 @@ public final class ImageClient implements AutoCloseable {
 
   /** Pulls to a file or, for an image's files, to a folder that is new or empty. */
   public void pull(String name, Path target, Format format) {
-    var pull = new Pull(session, parse(name), format, progress, space);
+    Pull pull = pullOf(name, format);
     attempt("write " + target, () -> pull.to(target));
   }
 
   /** The same to a stream, which gets nothing until every digest has been verified. */
   public void pull(String name, OutputStream target, Format format) {
-    var pull = new Pull(session, parse(name), format, progress, space);
+    Pull pull = pullOf(name, format);
     attempt("write", () -> pull.to(target));
+  }
+
+  private Pull pullOf(String name, Format format) {
+    ImageReference reference = parse(name);
+    return new Pull(sessions.of(reference.repository()), reference, format, progress, space);
   }
 
   /** The names of the repositories, which needs the right to the catalog. */
   public List<String> repositories() {
-    return attempt("list", () -> new Listings(session).repositories());
+    return attempt("list", () -> new Listings(sessions.ofCatalog()).repositories());
   }
 
   /** A repository's tags. */
   public List<String> tags(String repository) {
     var name = new Repository(repository);
-    return attempt("list", () -> new Listings(session).tags(name));
+    return attempt("list", () -> new Listings(sessions.of(name)).tags(name));
   }
 
   /** Removes one tag. Other tags of the same image stay. */
@@ -172,7 +178,8 @@ public final class ImageClient implements AutoCloseable {
     attempt(
         "delete",
         () -> {
-          new TagDeletion(session, reference.repository()).remove(reference.tag().orElseThrow());
+          new TagDeletion(sessions.of(reference.repository()), reference.repository())
+              .remove(reference.tag().orElseThrow());
           return name;
         });
   }
@@ -187,7 +194,7 @@ public final class ImageClient implements AutoCloseable {
 
   /** Takes the full name that a push printed, too. */
   private ImageReference parse(String name) {
-    Host host = session.endpoint().name();
+    Host host = sessions.name();
     String path = name.startsWith(host + "/") ? name.substring(host.toString().length() + 1) : name;
     ImageReference parsed = ImageReference.parse("registry.invalid/" + path);
     Optional<String> tag =
@@ -333,7 +340,7 @@ public final class ImageClient implements AutoCloseable {
     }
 
     private ImageClient connect(
-        String registry, Function<RegistryConnector, RegistrySession> open) {
+        String registry, Function<RegistryConnector, RegistrySessions> open) {
       var connector =
           new RegistryConnector(
               new RegistryConnector.Choices(
@@ -343,10 +350,10 @@ public final class ImageClient implements AutoCloseable {
                   caFile,
                   notes));
       try {
-        RegistrySession session = explaining("connect", () -> open.apply(connector));
+        RegistrySessions sessions = explaining("connect", () -> open.apply(connector));
         login.ifPresent(given -> given.bindTo(registry));
         account.ifPresent(given -> given.bindTo(registry));
-        return new ImageClient(connector, session, progress);
+        return new ImageClient(connector, sessions, progress);
       } catch (RuntimeException e) {
         connector.close();
         throw e;

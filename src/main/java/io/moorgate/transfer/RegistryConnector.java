@@ -10,6 +10,7 @@ import io.moorgate.http.TimeLimits;
 import io.moorgate.identity.Credentials;
 import io.moorgate.keys.Pem;
 import io.moorgate.oci.Host;
+import io.moorgate.oci.Repository;
 import io.moorgate.os.LocalFiles;
 import io.moorgate.registry.DockerLogins;
 import io.moorgate.registry.RegistryEndpoint;
@@ -42,6 +43,11 @@ final class RegistryConnector implements AutoCloseable {
       Optional<Path> caFile,
       Consumer<String> notes) {}
 
+  /** The login for a repository, or for the catalog. It is looked for only when it is needed. */
+  private interface Logins {
+    Supplier<Optional<Credentials.Password>> of(Optional<Repository> repository);
+  }
+
   private final Deque<AutoCloseable> resources = new ArrayDeque<>();
   private final Choices choices;
 
@@ -49,15 +55,13 @@ final class RegistryConnector implements AutoCloseable {
     this.choices = choices;
   }
 
-  RegistrySession direct(URI url) {
+  RegistrySessions direct(URI url) {
     Host name = Host.parse(url.getAuthority());
-    return session(
-        new RegistryEndpoint(
-            name, url, false, Optional::empty, once(() -> choices.login.or(() -> stored(name)))));
+    return sessions(name, url, false, Optional::empty, givenOrStored(name));
   }
 
   /** Any Service. It is called by its name in the cluster, so that its certificate fits. */
-  RegistrySession service(String namespace, String name, OptionalInt wanted) {
+  RegistrySessions service(String namespace, String name, OptionalInt wanted) {
     ClusterAccess cluster = keep(ClusterAccess.connect(choices.context));
     int port = portOf(require(cluster, "services", namespace, name), wanted);
     var host = new Host(name + "." + namespace + ".svc", OptionalInt.of(port));
@@ -65,20 +69,16 @@ final class RegistryConnector implements AutoCloseable {
     URI origin =
         URI.create(
             (choices.caFile.isPresent() ? "https://" : "http://") + host.name() + ":" + local);
-    Optional<ServiceAccountToken> account =
-        choices.account.map(given -> new ServiceAccountToken(cluster, given, Optional.empty()));
-    var otherwise = once(() -> choices.login.or(() -> stored(host)));
-    return session(
-        new RegistryEndpoint(
-            host,
-            origin,
-            true,
-            Optional::empty,
-            () -> account.map(ServiceAccountToken::get).or(otherwise)));
+    Logins logins =
+        choices
+            .account
+            .map(given -> as(new ServiceAccountToken(cluster, given, Optional.empty())))
+            .orElseGet(() -> givenOrStored(host));
+    return sessions(host, origin, true, Optional::empty, logins);
   }
 
   /** The registry and the realm that {@code install} put in a namespace. No Secret is read. */
-  RegistrySession installed(String namespace) {
+  RegistrySessions installed(String namespace) {
     ClusterAccess cluster = keep(ClusterAccess.connect(choices.context));
     String text =
         require(cluster, "configmaps", namespace, "moorgate")
@@ -86,7 +86,7 @@ final class RegistryConnector implements AutoCloseable {
             .path(Config.FILE)
             .asText();
     Config config = Config.parse(TextFile.decode(Config.FILE, text.getBytes(UTF_8)));
-    var login = loginTo(cluster, config);
+    Logins logins = loginsTo(cluster, config);
     JsonNode registryService = require(cluster, "services", namespace, "moorgate-registry");
     // Knative's Service has no Pods of its own; that realm is reached where the registry says.
     Optional<JsonNode> realmService =
@@ -99,7 +99,7 @@ final class RegistryConnector implements AutoCloseable {
     URI registry = tunnel(cluster, registryService);
     Supplier<Optional<URI>> realm =
         once(() -> realmService.map(service -> tunnel(cluster, service).resolve("/token")));
-    return session(new RegistryEndpoint(config.host(), registry, true, realm, login));
+    return sessions(config.host(), registry, true, realm, logins);
   }
 
   private static JsonNode require(
@@ -131,36 +131,51 @@ final class RegistryConnector implements AutoCloseable {
     return URI.create("http://127.0.0.1:" + keep(port).number());
   }
 
-  private Supplier<Optional<Credentials.Password>> loginTo(ClusterAccess cluster, Config config) {
+  private Logins loginsTo(ClusterAccess cluster, Config config) {
     Optional<String> account = choices.account.or(() -> config.logins().clientAccount());
+    Logins otherwise = givenOrStored(config.host());
     if (choices.login.isPresent() || account.isEmpty()) {
-      return once(() -> choices.login.or(() -> stored(config.host())));
+      return otherwise;
     }
     var token =
         new ServiceAccountToken(
             cluster, account.get(), Optional.of(config.logins().accountAudience()));
     try {
       var unused = token.get();
-      return () -> Optional.of(token.get());
+      return as(token);
     } catch (Failure e) {
+      if (choices.account.isPresent()) {
+        throw e;
+      }
       // Someone who may not use the usual account may still have logged in.
-      var kept =
-          stored(config.host()).filter(login -> choices.account.isEmpty()).orElseThrow(() -> e);
-      return () -> Optional.of(kept);
+      return repository ->
+          once(() -> Optional.of(otherwise.of(repository).get().orElseThrow(() -> e)));
     }
   }
 
-  private Optional<Credentials.Password> stored(Host host) {
-    return new DockerLogins(System.getenv()).find(host);
+  private static Logins as(ServiceAccountToken account) {
+    return repository -> () -> Optional.of(account.get());
   }
 
-  private RegistrySession session(RegistryEndpoint endpoint) {
+  private Logins givenOrStored(Host host) {
+    var stored = new DockerLogins(System.getenv()).at(host);
+    return repository -> once(() -> choices.login.or(() -> stored.apply(repository)));
+  }
+
+  private RegistrySessions sessions(
+      Host name, URI origin, boolean tunnelled, Supplier<Optional<URI>> realm, Logins logins) {
     List<X509Certificate> roots =
         choices.caFile.map(LocalFiles::readText).map(Pem::certificates).orElse(List.of());
-    Set<String> tunnelled = endpoint.tunnelled() ? Set.of(endpoint.origin().getHost()) : Set.of();
-    var http =
-        new OutgoingHttp(ProxySettings.fromEnvironment(), roots, TimeLimits.TRANSFER, tunnelled);
-    return new RegistrySession(keep(http), endpoint);
+    Set<String> onLoopback = tunnelled ? Set.of(origin.getHost()) : Set.of();
+    OutgoingHttp http =
+        keep(
+            new OutgoingHttp(
+                ProxySettings.fromEnvironment(), roots, TimeLimits.TRANSFER, onLoopback));
+    return new RegistrySessions(
+        name,
+        repository ->
+            new RegistrySession(
+                http, new RegistryEndpoint(name, origin, tunnelled, realm, logins.of(repository))));
   }
 
   private synchronized <T extends AutoCloseable> T keep(T resource) {

@@ -289,4 +289,15 @@ class ImageClientTest {
         .contains(new Credentials.Password("kept", "s"));
     assertThat(logins.find(Host.parse("a.example:5000"))).isEmpty();
   }
+
+  @Test
+  void dockerHubsLoginIsFoundUnderEachOfItsNames() {
+    for (String key : List.of("https://index.docker.io/v1/", "docker.io")) {
+      String json = "{\"auths\":{\"" + key + "\":{\"auth\":\"dTpw\"}}}";
+      var logins = new DockerLogins(Map.of("DOCKER_AUTH_CONFIG", json));
+      for (String host : List.of("docker.io", "index.docker.io", "registry-1.docker.io")) {
+        assertThat(logins.find(Host.parse(host))).contains(new Credentials.Password("u", "p"));
+      }
+    }
+  }
 }
