@@ -63,7 +63,7 @@ public final class ArchiveWriter {
     Descriptor root = image.root().descriptor();
     if (name.tag().isPresent()) {
       String full = name.name() + ":" + name.tag().get();
-      root = root.annotated(Map.of("io.containerd.image.name", full, ImageFiles.REF_NAME, full));
+      root = root.annotated(Map.of(ImageFiles.CONTAINERD_NAME, full, ImageFiles.REF_NAME, full));
     }
     ObjectNode index = Json.object().put("schemaVersion", 2).put("mediaType", Manifest.OCI_INDEX);
     index.putArray("manifests").add(root.json());

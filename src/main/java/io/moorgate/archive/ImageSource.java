@@ -6,14 +6,15 @@ import io.moorgate.os.ScratchFolder;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
 import java.io.BufferedInputStream;
-import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
-import java.util.zip.ZipException;
+import java.util.function.Consumer;
+import org.apache.commons.io.input.ProxyInputStream;
 
 /** Finds out, by content alone, what a file or a folder holds. */
 public final class ImageSource {
@@ -23,23 +24,47 @@ public final class ImageSource {
    * The image in a file or a folder; or else the file itself, as an artifact.
    *
    * @param scratch takes what has to be unpacked or compressed first
+   * @param notes hears of what is left behind
    */
-  public static LocalImage read(Path path, String title, String tag, ScratchFolder scratch)
+  public static LocalImage read(
+      Path path, String title, ImageChoice choice, ScratchFolder scratch, Consumer<String> notes)
       throws IOException {
     if (Files.isDirectory(path)) {
       Path root = path.toRealPath();
-      return new ImageFiles(name -> fileIn(root, name), scratch)
-          .read(tag)
+      return imageIn(name -> fileIn(root, name), choice, scratch, notes)
           .orElseThrow(() -> new Failure(path + " is a folder, but not an OCI layout"));
     }
     Content file = Content.Slice.whole(path);
     Optional<Path> tar =
-        Compression.of(file) == Compression.GZIP
-            ? gunzipIfTar(file, scratch)
-            : Optional.of(path).filter(p -> TarIndex.isTar(file.start(TarIndex.BLOCK)));
-    return tar.flatMap(ImageSource::index)
-        .flatMap(index -> new ImageFiles(index::find, scratch).read(tag))
-        .orElseGet(() -> LocalImage.ofFile(title, file));
+        Compression.of(file) == Compression.NONE
+            ? Optional.of(path).filter(p -> TarIndex.isTar(file.start(TarIndex.BLOCK)))
+            : decompressIfTar(file, scratch);
+    Optional<LocalImage> image =
+        tar.flatMap(ImageSource::index)
+            .flatMap(index -> imageIn(index::find, choice, scratch, notes));
+    if (image.isEmpty() && choice.selected().isPresent()) {
+      throw new Failure("there is no image to select: this is no image archive");
+    }
+    return image.orElseGet(() -> LocalImage.ofFile(title, file));
+  }
+
+  private static Optional<LocalImage> imageIn(
+      ImageFiles files, ImageChoice choice, ScratchFolder scratch, Consumer<String> notes) {
+    List<SavedImage> images = new OciLayout(files, notes).images();
+    // Docker 25 leaves an image with no tag out of its index.
+    if (images.isEmpty()) {
+      images = new DockerArchive(files, scratch).images();
+    }
+    if (images.isEmpty() && files.find("oci-layout").isEmpty()) {
+      return Optional.empty();
+    }
+    SavedImage chosen = choice.among(images);
+    if (images.size() > 1 && choice.selected().isEmpty()) {
+      notes.accept(
+          "of the archive's %d images, this is %s"
+              .formatted(images.size(), Quote.line(chosen.toString())));
+    }
+    return Optional.of(chosen.content().get());
   }
 
   /**
@@ -61,16 +86,29 @@ public final class ImageSource {
     }
   }
 
-  private static Optional<Path> gunzipIfTar(Content file, ScratchFolder scratch)
+  private static Optional<Path> decompressIfTar(Content file, ScratchFolder scratch)
       throws IOException {
-    try (InputStream in = new BufferedInputStream(Compression.GZIP.open(file), Content.BUFFER)) {
+    // Only a failure to read is damage. One to write is a full disk.
+    try (InputStream in =
+        new ProxyInputStream(new BufferedInputStream(plain(file), Content.BUFFER)) {
+          @Override
+          protected void handleIOException(IOException failure) {
+            throw damaged(failure);
+          }
+        }) {
       in.mark(TarIndex.BLOCK);
       if (!TarIndex.isTar(in.readNBytes(TarIndex.BLOCK))) {
         return Optional.empty();
       }
       in.reset();
       return Optional.of(scratch.spool(in));
-    } catch (EOFException | ZipException e) {
+    }
+  }
+
+  private static InputStream plain(Content file) {
+    try {
+      return Compression.of(file).open(file);
+    } catch (IOException e) {
       throw damaged(e);
     }
   }

@@ -21,17 +21,17 @@ record Layer(Descriptor descriptor, Content content) {
   private static final int CHUNK = 256 << 10;
   private static final int SAMPLE = 4 << 10;
 
-  /** Compresses a plain layer, as {@code docker push} does, and holds it to its config's digest. */
+  /** Gzips a layer that no runtime would take as it is, or only slowly, and checks its digest. */
   static Layer of(Content saved, String diffId, ScratchFolder scratch) {
     Compression compression = Compression.of(saved);
-    if (compression != Compression.NONE) {
-      return new Layer(Descriptor.of(compression.layerType(), saved), saved);
+    if (compression.layerType().isPresent()) {
+      return new Layer(Descriptor.of(compression.layerType().get(), saved), saved);
     }
     Path file = scratch.next();
     MessageDigest plain = DigestUtils.getSha256Digest();
     MessageDigest packed = DigestUtils.getSha256Digest();
     try {
-      try (InputStream in = saved.open();
+      try (InputStream in = compression.open(saved);
           var out = new Gzip(new DigestOutputStream(Files.newOutputStream(file), packed))) {
         var chunk = new byte[CHUNK];
         for (int count = in.readNBytes(chunk, 0, CHUNK);
@@ -46,7 +46,10 @@ record Layer(Descriptor descriptor, Content content) {
       }
       Content content = Content.Slice.whole(file);
       return new Layer(
-          Descriptor.of(Compression.GZIP.layerType(), Descriptor.digestOf(packed), content.size()),
+          Descriptor.of(
+              Compression.GZIP.layerType().orElseThrow(),
+              Descriptor.digestOf(packed),
+              content.size()),
           content);
     } catch (IOException e) {
       throw Failure.of("cannot compress a layer", e);

@@ -6,6 +6,7 @@ import io.moorgate.transfer.ImageClient;
 import io.moorgate.transfer.TransferException;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -44,14 +45,23 @@ final class ImageCommand {
     @Parameters(index = "1", paramLabel = "NAME", description = "repository[:tag]")
     String name;
 
+    @Option(
+        names = "--select",
+        paramLabel = "IMAGE",
+        description = "Of several images in the archive, the one with this name or digest.")
+    @Nullable String select;
+
     @Override
     String run(ImageClient images) {
       if (file.equals(STREAM) && passwordFromInput) {
         throw wrongUsage("standard input cannot carry both the password and the file");
       }
-      return file.equals(STREAM)
-          ? images.push(terminal().in(), name)
-          : images.push(Path.of(file), name);
+      if (file.equals(STREAM)) {
+        InputStream in = terminal().in();
+        return select == null ? images.push(in, name) : images.push(in, name, select);
+      }
+      Path path = Path.of(file);
+      return select == null ? images.push(path, name) : images.push(path, name, select);
     }
   }
 

@@ -1,6 +1,7 @@
 package io.moorgate.transfer;
 
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.moorgate.archive.ImageChoice;
 import io.moorgate.archive.ImageSource;
 import io.moorgate.cluster.Clients;
 import io.moorgate.config.Config;
@@ -74,13 +75,19 @@ public final class ImageClient implements AutoCloseable {
   private final RegistryConnector connector;
   private final RegistrySessions sessions;
   private final Progress progress;
+  private final Consumer<String> notes;
   private final ScratchFolder.Space space = new ScratchFolder.Space();
   private volatile boolean closed;
 
-  private ImageClient(RegistryConnector connector, RegistrySessions sessions, Progress progress) {
+  private ImageClient(
+      RegistryConnector connector,
+      RegistrySessions sessions,
+      Progress progress,
+      Consumer<String> notes) {
     this.connector = connector;
     this.sessions = sessions;
     this.progress = progress;
+    this.notes = notes;
   }
 
   public static Builder builder() {
@@ -93,7 +100,25 @@ public final class ImageClient implements AutoCloseable {
    * @return the full name, with its digest, to use in a Pod
    */
   public String push(Path source, String name) {
-    ImageReference reference = tagged(name);
+    return push(source, new ImageChoice(tagged(name), Optional.empty()));
+  }
+
+  /** The same for one image of an archive, by the name or the digest that it has there. */
+  public String push(Path source, String name, String select) {
+    return push(source, new ImageChoice(tagged(name), Optional.of(select)));
+  }
+
+  /** The same from a stream, which is first copied to a temporary file. */
+  public String push(InputStream source, String name) {
+    return push(source, new ImageChoice(tagged(name), Optional.empty()));
+  }
+
+  /** The same for one image of an archive in a stream. */
+  public String push(InputStream source, String name, String select) {
+    return push(source, new ImageChoice(tagged(name), Optional.of(select)));
+  }
+
+  private String push(Path source, ImageChoice choice) {
     String title = String.valueOf(source.getFileName());
     return attempt(
         "push " + source,
@@ -101,20 +126,17 @@ public final class ImageClient implements AutoCloseable {
           // A pipe can be read only once.
           if (!Files.isRegularFile(source) && !Files.isDirectory(source)) {
             try (InputStream in = Files.newInputStream(source)) {
-              return push(in, name);
+              return push(in, choice);
             }
           }
           try (ScratchFolder scratch = space.temporary()) {
-            return push(
-                ImageSource.read(source, title, reference.tag().orElseThrow(), scratch), reference);
+            return push(ImageSource.read(source, title, choice, scratch, notes), choice.target());
           }
         });
   }
 
-  /** The same from a stream, which is first copied to a temporary file. */
-  public String push(InputStream source, String name) {
-    ImageReference reference = tagged(name);
-    String title = reference.repository().name().replaceFirst(".*/", "");
+  private String push(InputStream source, ImageChoice choice) {
+    String title = choice.target().repository().name().replaceFirst(".*/", "");
     return attempt(
         "push",
         () -> {
@@ -123,8 +145,7 @@ public final class ImageClient implements AutoCloseable {
             if (Files.size(file) == 0) {
               throw new Failure("there is nothing to push: the input is empty");
             }
-            return push(
-                ImageSource.read(file, title, reference.tag().orElseThrow(), scratch), reference);
+            return push(ImageSource.read(file, title, choice, scratch, notes), choice.target());
           }
         });
   }
@@ -295,7 +316,7 @@ public final class ImageClient implements AutoCloseable {
       return this;
     }
 
-    /** Tells this listener, in a line each, what {@link #inNamespace} is waiting for. */
+    /** Tells this listener, in a line each, what is being waited for and what is left behind. */
     public Builder notes(Consumer<String> listener) {
       notes = listener;
       return this;
@@ -353,7 +374,7 @@ public final class ImageClient implements AutoCloseable {
         RegistrySessions sessions = explaining("connect", () -> open.apply(connector));
         login.ifPresent(given -> given.bindTo(registry));
         account.ifPresent(given -> given.bindTo(registry));
-        return new ImageClient(connector, sessions, progress);
+        return new ImageClient(connector, sessions, progress, notes);
       } catch (RuntimeException e) {
         connector.close();
         throw e;

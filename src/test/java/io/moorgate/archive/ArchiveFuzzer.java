@@ -62,7 +62,7 @@ public final class ArchiveFuzzer {
 
   private static LocalImage read(Path file, ScratchFolder scratch) {
     try {
-      return ImageSource.read(file, "title", "1", scratch);
+      return ImageSource.read(file, "title", ImageSourceTest.pushedAs("1"), scratch, note -> {});
     } catch (IOException e) {
       throw Failure.of("cannot push", e);
     }

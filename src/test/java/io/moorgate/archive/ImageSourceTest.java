@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.moorgate.oci.Content;
 import io.moorgate.oci.Descriptor;
+import io.moorgate.oci.ImageReference;
 import io.moorgate.oci.LocalImage;
 import io.moorgate.oci.Manifest;
 import io.moorgate.os.ScratchFolder;
@@ -21,13 +22,14 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ImageSourceTest {
@@ -38,8 +40,12 @@ class ImageSourceTest {
 
   LocalImage read(Path file, String tag) throws IOException {
     try (ScratchFolder scratch = new ScratchFolder.Space().beside(file)) {
-      return ImageSource.read(file, "title", tag, scratch);
+      return ImageSource.read(file, "title", pushedAs(tag), scratch, note -> {});
     }
+  }
+
+  static ImageChoice pushedAs(String tag) {
+    return new ImageChoice(ImageReference.parse("target:" + tag), Optional.empty());
   }
 
   static String image(String tag, String layer) {
@@ -60,22 +66,53 @@ class ImageSourceTest {
   }
 
   Path gzip(Path file) throws IOException {
-    Path zipped = Files.createTempFile(work, "zipped", "");
-    try (var out = new GZIPOutputStream(Files.newOutputStream(zipped))) {
-      Files.copy(file, out);
+    return compressed(Compression.GZIP, file);
+  }
+
+  Path compressed(Compression kind, Path file) throws IOException {
+    byte[] bytes = CompressionTest.compress(kind, Files.readAllBytes(file));
+    return Files.write(Files.createTempFile(work, "compressed", ""), bytes);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aDockerArchiveIsKnownByContentHoweverItIsCompressed(Compression kind) throws IOException {
+    Path file = compressed(kind, dockerArchive());
+    Manifest manifest = read(file, "any").image().root();
+
+    assertThat(manifest.isImage()).isTrue();
+    assertThat(manifest.layers())
+        .extracting(Descriptor::mediaType)
+        .containsExactly(Compression.GZIP.layerType().orElseThrow());
+
+    byte[] whole = Files.readAllBytes(file);
+    Files.write(file, Arrays.copyOf(whole, whole.length / 2));
+    assertThatThrownBy(() -> read(file, "any")).hasMessageContaining("cut short");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"XZ", "BZIP2"})
+  void aLayerInAFormThatOnlyDockerLoadsIsGzipped(Compression kind) throws IOException {
+    Path saved = compressed(kind, Files.writeString(work.resolve("layer"), "layer"));
+    try (ScratchFolder scratch = new ScratchFolder.Space().beside(saved)) {
+      Layer layer = Layer.of(Content.Slice.whole(saved), LAYER, scratch);
+
+      assertThat(Compression.GZIP.open(layer.content())).hasContent("layer");
     }
-    return zipped;
   }
 
   @Test
-  void aDockerArchiveIsKnownByContentPlainOrGzipped() throws IOException {
-    for (Path file : List.of(dockerArchive(), gzip(dockerArchive()))) {
-      Manifest manifest = read(file, "any").image().root();
-      assertThat(manifest.isImage()).isTrue();
-      assertThat(manifest.layers())
-          .extracting(Descriptor::mediaType)
-          .containsExactly(Compression.GZIP.layerType());
-    }
+  void anImageThatDockerLeftOutOfItsIndexIsFound() throws IOException {
+    Path archive =
+        Tars.of(
+            work,
+            "oci-layout={}",
+            "index.json={\"schemaVersion\":2,\"manifests\":null}",
+            "l=layer",
+            CONFIG,
+            "manifest.json=[" + image("1", "l") + "]");
+
+    assertThat(read(archive, "1").image().root().isImage()).isTrue();
   }
 
   @Test
@@ -98,7 +135,14 @@ class ImageSourceTest {
     Path text = Files.writeString(work.resolve("image.tar"), "no archive");
     Path web = Tars.of(work, "manifest.json={\"name\":\"a web app\"}");
     for (Path file :
-        List.of(text, gzip(text), web, gzip(web), Files.createFile(work.resolve("empty")))) {
+        List.of(
+            text,
+            gzip(text),
+            compressed(Compression.ZSTD, text),
+            compressed(Compression.XZ, web),
+            web,
+            gzip(web),
+            Files.createFile(work.resolve("empty")))) {
       Manifest manifest = read(file, "1").image().root();
       assertThat(manifest.isImage()).isFalse();
       assertThat(manifest.layers().get(0).digest())

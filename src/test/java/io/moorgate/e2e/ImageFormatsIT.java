@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.moorgate.testbed.Containerd;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Distribution;
@@ -56,6 +57,7 @@ class ImageFormatsIT {
         .input(Site.passwordOf("writer"))
         .succeeds();
     crane("push", sample, host + "/origin:1").succeeds();
+    addPlatforms();
   }
 
   static ImageClient client(String host) {
@@ -94,7 +96,10 @@ class ImageFormatsIT {
         "skopeo oci-archive",
         "skopeo oci",
         "podman docker-archive",
+        "skopeo dir",
         "podman oci-archive",
+        "podman oci-dir",
+        "podman docker-dir",
         "crane tarball",
         "crane legacy",
         "crane oci"
@@ -130,8 +135,100 @@ class ImageFormatsIT {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"zstd", "zstd --long", "pzstd", "xz -0", "bzip2 -1"})
+  void aCompressedArchiveIsTheSameImage(String compressor) {
+    Path packed = work.resolve("packed");
+    shell(compressor + " -c <" + sample + " >" + packed).succeeds();
+
+    assertThat(images.push(packed, "packed:1")).isEqualTo(images.push(sample, "packed:1"));
+  }
+
   @Test
-  void everyPlatformKeepsItsDigest() {
+  void zstdThatRefersFurtherBackThanCanBeReadSaysSo() {
+    shell(
+            "head -c 9000000 /dev/urandom >far && cp far again"
+                + " && tar c far again | zstd --long -1 >far.zst")
+        .succeeds();
+
+    assertThatThrownBy(() -> images.push(work.resolve("far.zst"), "far:1"))
+        .hasMessageContaining("decompress it with `zstd -d`");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"zstd", "zstd:chunked"})
+  void zstdLayersAreUnpacked(String format) {
+    Path home = Disk.folder(work, "zstd");
+    Program.of("skopeo", "copy", "--dest-compress-format", format)
+        .with("docker-archive:" + sample, "oci:" + home.resolve("saved"))
+        .succeeds();
+
+    String pushed = images.push(home.resolve("saved"), "zstd:1");
+    images.pull(pushed, home.resolve("files"), ImageClient.Format.UNPACKED);
+
+    assertThat(crane("manifest", pushed).succeeds()).contains("tar+zstd");
+    assertThat(home.resolve("files/data")).hasSize(300_000);
+  }
+
+  @Test
+  void whatContainerdExportsIsPushedWithThePlatformsThatItHas() {
+    String amd64 = digestOf("origin:amd64");
+    String arm64 = digestOf("origin:arm64");
+    Path two = work.resolve("two.tar");
+    Path part = work.resolve("part.tar");
+    try (var containerd = new Containerd(work)) {
+      for (String tag : List.of("all", "amd64", "arm64")) {
+        containerd
+            .ctr(
+                "content",
+                "fetch",
+                "--plain-http",
+                "--platform",
+                "linux/" + tag.replace("all", "arm64"))
+            .with("--user", "writer:" + Site.passwordOf("writer"), host + "/origin:" + tag)
+            .succeeds();
+        if (tag.equals("all")) {
+          containerd
+              .ctr("images", "export", "--local", "--platform", "linux/arm64", part)
+              .with(host + "/origin:all")
+              .succeeds();
+        }
+      }
+      containerd.ctr("images", "tag", "--local", host + "/origin:amd64", "x.test/web:1").succeeds();
+      containerd.ctr("images", "tag", "--local", host + "/origin:arm64", "x.test/db:1").succeeds();
+      containerd
+          .ctr("images", "export", "--local", "--all-platforms", two, "x.test/web:1", "x.test/db:1")
+          .succeeds();
+    }
+
+    assertThat(images.push(part, "part:1")).endsWith(arm64);
+    assertThat(images.push(two, "apps/web:1")).endsWith(amd64);
+    assertThat(images.push(two, "db:1")).endsWith(arm64);
+    assertThatThrownBy(() -> images.push(two, "other:1"))
+        .hasMessageContainingAll("--select", "x.test/web:1", "x.test/db:1");
+    assertThat(shell("image push - other:1 --select db:1 <two.tar").succeeds()).contains(arm64);
+  }
+
+  @Test
+  void theNameChoosesAmongTheImagesThatPodmanSaves() {
+    Path home = Disk.folder(work, "podman");
+    Path both = work.resolve("both.tar");
+    podman(home, "load", "-i", Images.random(work, 1000)).succeeds();
+    podman(home, "tag", "localhost/sample:1", "web").succeeds();
+    podman(home, "load", "-i", sample).succeeds();
+    podman(home, "tag", "localhost/sample:1", "db").succeeds();
+    podman(home, "save", "--multi-image-archive", "-o", both, "web", "db").succeeds();
+
+    images.pull(images.push(both, "db"), work.resolve("db"), ImageClient.Format.UNPACKED);
+
+    assertThat(work.resolve("db/data")).hasSize(300_000);
+  }
+
+  private static String digestOf(String name) {
+    return crane("digest", host + "/" + name).succeeds().strip();
+  }
+
+  private static void addPlatforms() {
     for (String processor : List.of("amd64", "arm64")) {
       crane(
               "mutate",
@@ -152,6 +249,10 @@ class ImageFormatsIT {
             "-t",
             host + "/origin:all")
         .succeeds();
+  }
+
+  @Test
+  void everyPlatformKeepsItsDigest() {
     Path all = work.resolve("all.tar");
     Path one = work.resolve("one.tar");
 
