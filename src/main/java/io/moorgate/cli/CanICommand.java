@@ -3,7 +3,10 @@ package io.moorgate.cli;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.access.Grant;
 import io.moorgate.access.SimulatedCaller;
+import io.moorgate.config.Config;
+import io.moorgate.config.OidcProvider;
 import io.moorgate.identity.Claims;
+import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Repository;
@@ -75,15 +78,35 @@ final class CanICommand extends StoreCommand {
         Snapshot.read(store, clock(), StateSection.USERS, StateSection.TOKENS, StateSection.LDAP);
     LoginResult login = caller.login(state, clock());
     if (login instanceof LoginResult.Accepted accepted) {
-      Grant grant =
-          Grant.of(state.config(), accepted, List.of(state.config().mirrors().prefixed(scope)));
+      Scope asked = state.config().mirrors().prefixed(scope);
+      Grant grant = Grant.of(state.config(), accepted, List.of(asked));
       answer(
           grant.isComplete(),
           grant.isComplete() ? "granted by " + grant.rules().get(0) : grant.reason());
+      if (!grant.isComplete()) {
+        noteRuleErrors(state.config(), accepted.identity(), asked);
+      }
     } else {
       answer(false, "cannot log in: " + ((LoginResult.Refused) login).reason());
+      noteProviderError(state.config(), caller.identity());
     }
     caller.caveat(state).ifPresent(terminal()::note);
+  }
+
+  private void noteRuleErrors(Config config, Identity identity, Scope scope) {
+    String name = config.mirrors().canonical(scope.name());
+    for (Action action : scope.actions()) {
+      config.policy().conditionErrors(identity, action, name).forEach(terminal()::note);
+    }
+  }
+
+  private void noteProviderError(Config config, Identity identity) {
+    if (identity instanceof Identity.Oidc oidc) {
+      Optional.ofNullable(config.logins().providers().get(oidc.provider()))
+          .flatMap(OidcProvider::when)
+          .flatMap(when -> when.error(identity))
+          .ifPresent(error -> terminal().note("the provider's `when` failed: " + error));
+    }
   }
 
   private void answer(boolean yes, String why) {

@@ -1,32 +1,44 @@
 package io.moorgate.cli;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.moorgate.config.Config;
+import io.moorgate.config.ConfigWarnings;
+import io.moorgate.identity.Htpasswd;
 import io.moorgate.policy.Policy;
 import io.moorgate.store.BindPassword;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.DirectoryStore;
 import io.moorgate.store.Snapshot;
+import io.moorgate.store.StateSection;
 import io.moorgate.store.Store;
+import io.moorgate.text.Fault;
 import io.moorgate.text.TextFile;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** Validates the state. */
 @Command(
     name = "check",
-    description = "Validate the state, and report every fault as FILE:LINE: cause.",
+    description =
+        "Validate the state, and report every fault and likely mistake as FILE:LINE: cause.",
     footer = "moorgate check --dir /etc/moorgate")
 final class CheckCommand extends StateCommand {
+  @Option(names = "--strict", description = "Exit with 1 on a warning too.")
+  boolean strict;
+
   @Override
   void runInDirectory(DirectoryStore directory) {
-    Config config = check(directory);
-    if (isMeantForACluster(config)) {
-      warnIfNoPodCanPull(config);
-    }
+    check(directory, CheckCommand::isMeantForACluster);
   }
 
   @Override
   void runInCluster(ClusterStore cluster) {
-    warnIfNoPodCanPull(check(cluster));
+    check(cluster, config -> true);
   }
 
   /** A directory may hold the file for {@code install --config}. These settings give that away. */
@@ -37,13 +49,24 @@ final class CheckCommand extends StateCommand {
         || !config.images().equals(bare.images());
   }
 
-  private void warnIfNoPodCanPull(Config config) {
-    config.whyNoPodCanPull().ifPresent(why -> terminal().err().println("warning: " + why));
+  private static List<String> warningsOf(Store store, Snapshot state, boolean hasPods) {
+    TextFile file = store.read(StateSection.CONFIG).require(Config.FILE);
+    Set<String> users = state.users().entries().stream().map(Htpasswd.Entry::user).collect(toSet());
+    return Stream.concat(
+            state.config().whyNoPodCanPull().filter(why -> hasPods).stream(),
+            ConfigWarnings.of(file, Config.parse(file), users).stream().map(Fault::toString))
+        .toList();
   }
 
-  private Config check(Store store) {
+  private void check(Store store, Predicate<Config> hasPods) {
     Snapshot state = Snapshot.check(store, clock());
     state.config().logins().ldap().ifPresent(ldap -> BindPassword.of(ldap, state.bindPassword()));
+    List<String> warnings = warningsOf(store, state, hasPods.test(state.config()));
+    warnings.forEach(warning -> terminal().err().println("warning: " + warning));
+    if (strict && !warnings.isEmpty()) {
+      exitCode = Moorgate.FAILED;
+      return;
+    }
     Policy policy = state.config().policy();
     out()
         .printf(
@@ -52,6 +75,5 @@ final class CheckCommand extends StateCommand {
             policy.rules().equals(Policy.defaultRules(state.config().logins().clientAccount()))
                 ? "the default"
                 : policy.rules().size());
-    return state.config();
   }
 }

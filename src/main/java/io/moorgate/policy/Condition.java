@@ -18,9 +18,11 @@ import dev.cel.parser.CelStandardMacro;
 import dev.cel.runtime.CelEvaluationException;
 import dev.cel.runtime.CelRuntime;
 import io.moorgate.identity.Identity;
+import io.moorgate.text.Quote;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -90,30 +92,49 @@ public final class Condition {
     return holds(identity, Map.of());
   }
 
-  boolean holds(Identity identity, Set<String> groups, String type, String name, String action) {
-    return holds(
-        identity,
-        Map.of(
-            "groups",
-            List.copyOf(groups),
-            "scope.type",
-            type,
-            "scope.name",
-            name,
-            "scope.action",
-            action));
+  /** Why a provider's condition cannot be evaluated for this caller, if it cannot. */
+  public Optional<String> error(Identity identity) {
+    return error(identity, Map.of());
   }
 
-  private boolean holds(Identity identity, Map<String, Object> more) {
+  Optional<String> error(Identity identity, Map<String, Object> more) {
+    try {
+      return evaluate(identity, more) instanceof Boolean
+          ? Optional.empty()
+          : Optional.of("its result is neither true nor false");
+    } catch (CelEvaluationException | RuntimeException e) {
+      return Optional.of(Quote.line(String.valueOf(e.getMessage())));
+    }
+  }
+
+  /** The variables that only a rule's condition has. */
+  static Map<String, Object> scope(Set<String> groups, String type, String name, String action) {
+    return Map.of(
+        "groups",
+        List.copyOf(groups),
+        "scope.type",
+        type,
+        "scope.name",
+        name,
+        "scope.action",
+        action);
+  }
+
+  boolean holds(Identity identity, Map<String, Object> more) {
+    try {
+      return Boolean.TRUE.equals(evaluate(identity, more));
+    } catch (CelEvaluationException | RuntimeException e) {
+      return false;
+    }
+  }
+
+  private Object evaluate(Identity identity, Map<String, Object> more)
+      throws CelEvaluationException {
     Map<String, Object> variables = new HashMap<>(more);
     variables.put("identity", identity.subject());
     variables.put("claims", valueOf(identity.claims().json()));
     variables.put("service", service);
-    try {
-      return Boolean.TRUE.equals(program.eval(variables));
-    } catch (CelEvaluationException | RuntimeException e) {
-      return false;
-    }
+    return program.eval(variables);
   }
 
   private static Object valueOf(JsonNode json) {

@@ -61,7 +61,30 @@ public final class Policy {
     if (identity instanceof Identity.Namespace && action != Action.PULL) {
       return PULL_ONLY;
     }
-    Set<String> groups = identity instanceof Identity.User user ? groupsOf(user) : Set.of();
+    Set<String> groups = groupsIfUser(identity);
+    BitSet found = candidates(identity, groups, action, name);
+    for (int position = found.nextSetBit(0);
+        position >= 0;
+        position = found.nextSetBit(position + 1)) {
+      Rule rule = rules.get(position);
+      if (rule.leaves(identity, groups, action, name)) {
+        return Decision.grantedBy(rule);
+      }
+    }
+    return NO_RULE;
+  }
+
+  /** The conditions that a decision takes for false because they cannot be evaluated. */
+  public List<String> conditionErrors(Identity identity, Action action, String name) {
+    Set<String> groups = groupsIfUser(identity);
+    return candidates(identity, groups, action, name).stream()
+        .mapToObj(rules::get)
+        .flatMap(rule -> rule.conditionError(identity, groups, action, name).stream())
+        .toList();
+  }
+
+  /** The positions of the rules that grant it, but for their {@code except} and {@code when}. */
+  private BitSet candidates(Identity identity, Set<String> groups, Action action, String name) {
     var found = new BitSet();
     for (String subject : subjectsOf(identity, groups)) {
       found.or(bySubject.matching(subject, Glob.Variables.NONE));
@@ -74,18 +97,14 @@ public final class Policy {
         found.and(byRepository.matching(name, Rule.variablesOf(identity)));
       }
     }
-    for (int position = found.nextSetBit(0);
-        position >= 0;
-        position = found.nextSetBit(position + 1)) {
-      Rule rule = rules.get(position);
-      if (rule.leaves(identity, groups, action, name)) {
-        return Decision.grantedBy(rule);
-      }
-    }
-    return NO_RULE;
+    return found;
   }
 
-  private static List<String> subjectsOf(Identity identity, Set<String> groups) {
+  Set<String> groupsIfUser(Identity identity) {
+    return identity instanceof Identity.User user ? groupsOf(user) : Set.of();
+  }
+
+  static List<String> subjectsOf(Identity identity, Set<String> groups) {
     List<String> subjects = new ArrayList<>(List.of(Subject.ANYONE, identity.subject()));
     if (identity instanceof Identity.User) {
       subjects.add(Subject.AUTHENTICATED);

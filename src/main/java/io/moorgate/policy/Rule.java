@@ -11,6 +11,7 @@ import io.moorgate.text.Quote;
 import io.moorgate.text.Spelling;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -65,18 +66,31 @@ public record Rule(
 
   /** Whether {@code except} and {@code when} leave standing what the rest of the rule grants. */
   boolean leaves(Identity identity, Set<String> groups, Action action, String name) {
-    return switch (action) {
-      case OPEN -> holds(identity, groups, "app", name, action);
-      case CATALOG -> holds(identity, groups, Scope.CATALOG.type(), Scope.CATALOG.name(), action);
-      case PULL, PUSH, DELETE ->
-          !Glob.anyMatches(except, name, variablesOf(identity))
-              && holds(identity, groups, "repository", name, action);
-    };
+    return !excepts(identity, action, name)
+        && (when.isEmpty() || when.get().holds(identity, scopeOf(groups, action, name)));
   }
 
-  private boolean holds(
-      Identity identity, Set<String> groups, String type, String name, Action action) {
-    return when.isEmpty() || when.get().holds(identity, groups, type, name, action.toString());
+  /** Why {@code when} could not be evaluated, if it came to that. */
+  Optional<String> conditionError(
+      Identity identity, Set<String> groups, Action action, String name) {
+    return when.filter(condition -> !excepts(identity, action, name))
+        .flatMap(condition -> condition.error(identity, scopeOf(groups, action, name)))
+        .map(error -> "the `when` of " + origin + " failed: " + error);
+  }
+
+  private boolean excepts(Identity identity, Action action, String name) {
+    return action != Action.OPEN
+        && action != Action.CATALOG
+        && Glob.anyMatches(except, name, variablesOf(identity));
+  }
+
+  private static Map<String, Object> scopeOf(Set<String> groups, Action action, String name) {
+    String word = action.toString();
+    return switch (action) {
+      case OPEN -> Condition.scope(groups, "app", name, word);
+      case CATALOG -> Condition.scope(groups, Scope.CATALOG.type(), Scope.CATALOG.name(), word);
+      case PULL, PUSH, DELETE -> Condition.scope(groups, "repository", name, word);
+    };
   }
 
   /** What each {@code ${...}} stands for, for this caller. */

@@ -47,4 +47,32 @@ public record Subject(Glob pattern) {
     // Alone, a star means every name, even one with a slash in it.
     return new Subject(Glob.parsePlain(kind + ":" + (name.equals("*") ? "**" : name)));
   }
+
+  /** One of {@link #KINDS}, or the whole word for the two subjects that have no name. */
+  public String kind() {
+    return pattern.prefix().split(":", 2)[0];
+  }
+
+  /** The name or the glob after the colon. */
+  public String name() {
+    return toString().substring(toString().indexOf(':') + 1);
+  }
+
+  boolean isUsers() {
+    return List.of("user", "group", AUTHENTICATED).contains(kind());
+  }
+
+  /** Whether some of these callers have a value for {@code user}, {@code namespace} or a claim. */
+  public boolean mayHave(String variable) {
+    if (variable.startsWith("user")) {
+      return isUsers() || kind().equals(ANYONE);
+    }
+    return List.of(ANYONE, "serviceaccount", variable.startsWith("claims") ? "oidc" : "namespace")
+        .contains(kind());
+  }
+
+  @Override
+  public String toString() {
+    return pattern.toString();
+  }
 }

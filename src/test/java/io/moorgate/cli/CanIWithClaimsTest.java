@@ -59,6 +59,16 @@ class CanIWithClaimsTest {
   }
 
   @Test
+  void aConditionThatFailsSaysWhyBesideTheAnswer() {
+    String question = "can-i push shop/web --as oidc:ci --claim project=shop/web";
+
+    assertThat(shell.run(question).err()).contains("the provider's `when` failed", "owner");
+    assertThat(shell.run(question + " --claim owner=7").err())
+        .contains("the `when` of rules[0] (moorgate.yaml:3) failed", "ref");
+    assertThat(shell.run(question + " --claim owner=7 --claim ref=topic").err()).isEmpty();
+  }
+
+  @Test
   void aUserHasNoClaims() {
     shell.run("can-i push shop/web --as user:alice --claim ref=main").refused(2, "have claims");
   }

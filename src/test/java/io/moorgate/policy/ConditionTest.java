@@ -117,6 +117,6 @@ class ConditionTest {
   private static boolean holds(String source, JsonNode claims) {
     var caller = new Identity.Oidc("ci", new Claims(claims));
     return Condition.inRule(source, "registry")
-        .holds(caller, Set.of("staff"), "repository", "app", "push");
+        .holds(caller, Condition.scope(Set.of("staff"), "repository", "app", "push"));
   }
 }
