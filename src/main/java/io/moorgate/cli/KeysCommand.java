@@ -35,7 +35,7 @@ final class KeysCommand {
       name = "ca",
       description = "Print the certificate that the registry must trust.",
       footer = "moorgate keys ca > /etc/distribution/moorgate-ca.crt")
-  static final class Ca extends StoreCommand {
+  static final class Ca extends ExistingStoreCommand {
     @Option(names = "--serving", description = "Print the CA of Moorgate's own TLS port instead.")
     boolean serving;
 
@@ -58,7 +58,7 @@ final class KeysCommand {
       name = "list",
       description = "List the keys, and when they expire.",
       footer = "moorgate keys list -o json")
-  static final class ListKeys extends StoreCommand {
+  static final class ListKeys extends ExistingStoreCommand {
     @Mixin Listing listing;
 
     @Override
@@ -94,7 +94,7 @@ final class KeysCommand {
       name = "rotate",
       description = "Replace the signing key. Neither Moorgate nor the registry needs a restart.",
       footer = "moorgate keys rotate")
-  static final class Rotate extends StoreCommand {
+  static final class Rotate extends ExistingStoreCommand {
     @Option(
         names = "--credentials",
         description = "Replace the key of the namespaces' credentials instead.")

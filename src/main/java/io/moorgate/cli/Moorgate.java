@@ -55,7 +55,9 @@ final class Moorgate {
           InstallCommand.class,
           UninstallCommand.class,
           ReconcileCommand.class,
-          ReadOnlyCommand.class);
+          ReadOnlyCommand.class,
+          HelpCommand.class,
+          VersionCommand.class);
 
   final Terminal terminal;
 

@@ -12,6 +12,11 @@ abstract class StateCommand extends Subcommand {
 
   abstract void runInCluster(ClusterStore cluster);
 
+  /** Whether a directory with no state in it can only be a mistake. Others fill one. */
+  boolean needsState() {
+    return false;
+  }
+
   @Override
   final void run() {
     storeOptions.openFor(this);

@@ -15,7 +15,7 @@ import picocli.CommandLine.Option;
 /** The options that pick the state. */
 final class StoreOptions {
   private static final String DEFAULT_NAMESPACE = "moorgate";
-  private static final String DEFAULT_DIRECTORY = "moorgate-data";
+  static final String DEFAULT_DIRECTORY = "moorgate-data";
 
   /** Scripts fill a directory before its first start, so this cannot be an error. */
   private static final String NEVER_SERVED =
@@ -57,6 +57,9 @@ final class StoreOptions {
     }
     if (dir.isPresent() || (ns.isEmpty() && context == null && !terminal.plugin())) {
       try (var store = new DirectoryStore(dir.orElse(Path.of(DEFAULT_DIRECTORY)))) {
+        if (dir.isPresent() && command.needsState()) {
+          store.requireState();
+        }
         command.runInDirectory(store);
         if (dir.isEmpty() && Files.notExists(store.path(StateSection.CONFIG, Config.FILE))) {
           terminal.note(NEVER_SERVED);

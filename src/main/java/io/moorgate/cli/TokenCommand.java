@@ -39,7 +39,7 @@ final class TokenCommand {
       name = "create",
       description = "Create a token, and print it this once.",
       footer = "moorgate token create ci --for alice --expires 30d --repositories 'apps/*'")
-  static final class Create extends StoreCommand {
+  static final class Create extends ExistingStoreCommand {
     @Parameters(paramLabel = "NAME", description = "A name to list and revoke it by.")
     String name;
 
@@ -71,6 +71,7 @@ final class TokenCommand {
     void run(Store store) {
       String secret = AccessToken.newSecret();
       new TokenFiles(store).add(checked(() -> token(secret)));
+      store.awaitWatchers();
       out().println(secret);
     }
 
@@ -96,7 +97,7 @@ final class TokenCommand {
   }
 
   @Command(name = "list", description = "List the tokens.", footer = "moorgate token list -o json")
-  static final class ListTokens extends StoreCommand {
+  static final class ListTokens extends ExistingStoreCommand {
     @Mixin Listing listing;
 
     @Override
@@ -108,13 +109,14 @@ final class TokenCommand {
   }
 
   @Command(name = "revoke", description = "Revoke a token.", footer = "moorgate token revoke ci")
-  static final class Revoke extends StoreCommand {
+  static final class Revoke extends ExistingStoreCommand {
     @Parameters(paramLabel = "NAME", description = "The token's name.")
     String name;
 
     @Override
     void run(Store store) {
       new TokenFiles(store).revoke(name);
+      store.awaitWatchers();
       out().println("revoked " + name);
     }
   }

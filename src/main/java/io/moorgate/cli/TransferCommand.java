@@ -1,6 +1,8 @@
 package io.moorgate.cli;
 
+import io.moorgate.config.Config;
 import io.moorgate.transfer.ImageClient;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
@@ -13,6 +15,13 @@ import picocli.CommandLine.Option;
  * as whom.
  */
 abstract class TransferCommand extends Subcommand {
+  @Option(
+      names = "--dir",
+      paramLabel = "DIR",
+      order = 99,
+      description = "The state directory (MOORGATE_DIR; default: ./moorgate-data, if it is there).")
+  @Nullable Path directory;
+
   @Option(
       names = {"-n", "--namespace"},
       paramLabel = "NS",
@@ -73,8 +82,11 @@ abstract class TransferCommand extends Subcommand {
 
   @Override
   final void run() {
-    if (Stream.of(namespace, service, registry).filter(Objects::nonNull).count() > 1) {
-      throw wrongUsage("give only one of --namespace, --service and --registry");
+    if (Stream.of(directory, namespace, service, registry).filter(Objects::nonNull).count() > 1) {
+      throw wrongUsage("give only one of --dir, --namespace, --service and --registry");
+    }
+    if (directory != null && (context != null || account != null)) {
+      throw wrongUsage("--context and --service-account are for a cluster, not for --dir");
     }
     if ((passwordFromInput && user == null)
         || (account != null && (user != null || registry != null))) {
@@ -130,8 +142,27 @@ abstract class TransferCommand extends Subcommand {
     if (registry != null) {
       return builder.atUrl(registry);
     }
-    return service != null
-        ? builder.atService(service)
-        : builder.inNamespace(terminal().namespaceOr(namespace));
+    if (service != null) {
+      return builder.atService(service);
+    }
+    return Optional.ofNullable(directory)
+        .or(this::impliedDirectory)
+        .map(builder::inDirectory)
+        .orElseGet(() -> builder.inNamespace(terminal().namespaceOr(namespace)));
+  }
+
+  /** The directory that other commands would use, unless something points to a cluster. */
+  private Optional<Path> impliedDirectory() {
+    if (Stream.of(namespace, context, account).anyMatch(Objects::nonNull)
+        || terminal().variable("MOORGATE_NAMESPACE").isPresent()) {
+      return Optional.empty();
+    }
+    Optional<Path> named = terminal().variable("MOORGATE_DIR").map(Path::of);
+    Path usual = Path.of(StoreOptions.DEFAULT_DIRECTORY);
+    if (named.isPresent() || terminal().plugin() || !Files.exists(usual.resolve(Config.FILE))) {
+      return named;
+    }
+    terminal().note("this uses ./moorgate-data; for a cluster, give --namespace moorgate");
+    return Optional.of(usual);
   }
 }

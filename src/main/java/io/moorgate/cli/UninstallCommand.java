@@ -1,5 +1,6 @@
 package io.moorgate.cli;
 
+import io.moorgate.config.ClientSettings;
 import io.moorgate.config.Config;
 import io.moorgate.controller.ReconcileRun;
 import io.moorgate.lifecycle.Uninstaller;
@@ -31,10 +32,9 @@ final class UninstallCommand extends ClusterCommand {
   @Override
   void run(ClusterStore cluster) {
     // With the namespace already gone, the Secrets can only be looked for under their usual name.
-    Snapshot state =
-        cluster.read(StateSection.CONFIG).isEmpty()
-            ? Snapshot.of(Config.parse(new TextFile(Config.FILE, "host: localhost")))
-            : Snapshot.read(cluster, clock());
+    TextFile config =
+        cluster.read(StateSection.CONFIG).text(Config.FILE).orElse(new TextFile(Config.FILE, ""));
+    Snapshot state = Snapshot.of(new ClientSettings(config).forRemoval());
     var removal = new Uninstaller(cluster, deleteData, out()::println);
     if (!afterHelm) {
       removal.stop();

@@ -34,7 +34,7 @@ import picocli.CommandLine.Parameters;
       UserCommand.Import.class
     })
 final class UserCommand {
-  abstract static class WithPassword extends StoreCommand {
+  abstract static class WithPassword extends ExistingStoreCommand {
     @Parameters(paramLabel = "NAME", description = "The user.")
     Identity.User user;
 
@@ -61,8 +61,14 @@ final class UserCommand {
       footer = "moorgate user add ci --password-stdin < password.txt")
   static final class Add extends WithPassword {
     @Override
+    boolean needsState() {
+      return false;
+    }
+
+    @Override
     void run(Store store) {
       new UserFiles(store).add(user.name(), newPassword());
+      store.awaitWatchers();
       out().println("added " + user.name());
     }
   }
@@ -75,24 +81,26 @@ final class UserCommand {
     @Override
     void run(Store store) {
       new UserFiles(store).setPassword(user.name(), newPassword());
+      store.awaitWatchers();
       out().println("changed the password of " + user.name());
     }
   }
 
   @Command(name = "remove", description = "Remove a user.", footer = "moorgate user remove alice")
-  static final class Remove extends StoreCommand {
+  static final class Remove extends ExistingStoreCommand {
     @Parameters(paramLabel = "NAME", description = "The user.")
     Identity.User user;
 
     @Override
     void run(Store store) {
       new UserFiles(store).remove(user.name());
+      store.awaitWatchers();
       out().println("removed " + user.name());
     }
   }
 
   @Command(name = "list", description = "List the users.", footer = "moorgate user list -o json")
-  static final class ListUsers extends StoreCommand {
+  static final class ListUsers extends ExistingStoreCommand {
     @Mixin Listing listing;
 
     @Override
@@ -135,6 +143,7 @@ final class UserCommand {
         throw new Failure("there are no users in " + file);
       }
       new UserFiles(store).addAll(hashes, replace);
+      store.awaitWatchers();
       out().println("imported " + hashes.size() + (hashes.size() == 1 ? " user" : " users"));
       if (json) {
         terminal()

@@ -26,13 +26,47 @@ import java.util.stream.Stream;
 public final class PrivateFiles {
   private PrivateFiles() {}
 
-  /** Opens a file for writing, and creates it and its folders if need be. */
+  /**
+   * Opens a file for writing, and creates it and its folders if need be. What root creates goes to
+   * the owner of the folder that it is in, or that user's service could not read it.
+   */
   public static FileChannel open(Path file) throws IOException {
-    Path folder = folderOf(file);
+    createFolder(folderOf(file));
+    boolean isNew = Files.notExists(file, LinkOption.NOFOLLOW_LINKS);
+    FileChannel channel = FileChannel.open(file, Set.of(CREATE, WRITE), mode("rw-------"));
+    if (isNew) {
+      giveToFolderOwner(file);
+    }
+    return channel;
+  }
+
+  /** Creates a folder that is the writer's own, wherever it is. */
+  public static void createOwnFolder(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
       Files.createDirectories(folder, mode("rwx------"));
     }
-    return FileChannel.open(file, Set.of(CREATE, WRITE), mode("rw-------"));
+  }
+
+  private static void createFolder(Path folder) throws IOException {
+    if (!Files.isDirectory(folder)) {
+      createFolder(folderOf(folder));
+      createOwnFolder(folder);
+      giveToFolderOwner(folder);
+    }
+  }
+
+  private static void giveToFolderOwner(Path path) {
+    var view =
+        Files.getFileAttributeView(path, PosixFileAttributeView.class, LinkOption.NOFOLLOW_LINKS);
+    try {
+      PosixFileAttributes folder = Files.readAttributes(folderOf(path), PosixFileAttributes.class);
+      if (!view.getOwner().equals(folder.owner())) {
+        view.setOwner(folder.owner());
+        view.setGroup(folder.group());
+      }
+    } catch (IOException notPermitted) {
+      // Only root may give a file away.
+    }
   }
 
   /**

@@ -45,14 +45,31 @@ public final class DirectoryStore implements Store {
   private static final Object WRITERS = new Object();
 
   private final Path root;
+  private final ReaderLocks readers;
   private final List<Periodic> watchers = new CopyOnWriteArrayList<>();
 
   public DirectoryStore(Path root) {
     this.root = root;
+    this.readers = new ReaderLocks(root.resolve(".readers"));
   }
 
   public Path path(StateSection section, String file) {
     return root.resolve(section.folder()).resolve(file);
+  }
+
+  /** Refuses a path that is missing, or a directory that holds only other things. */
+  public void requireState() {
+    if (read().isEmpty()) {
+      try (Stream<Path> files = Files.list(root)) {
+        if (files.anyMatch(file -> !file.getFileName().toString().startsWith("."))) {
+          throw new Failure(root + " holds no state of Moorgate's; is it the right directory?");
+        }
+      } catch (NoSuchFileException e) {
+        throw new Failure("there is no directory " + root, e);
+      } catch (IOException e) {
+        throw Failure.of("cannot read " + root, e);
+      }
+    }
   }
 
   @Override
@@ -105,7 +122,7 @@ public final class DirectoryStore implements Store {
   @Override
   public StateDocument update(StateSection section, UnaryOperator<StateDocument> change) {
     synchronized (WRITERS) {
-      try (FileChannel lock = PrivateFiles.open(root.resolve(".lock"));
+      try (FileChannel lock = openLock();
           FileLock unused = lock.lock()) {
         finishJournal(section);
         StateDocument before = readWhole(section, root.resolve(section.folder()), "");
@@ -122,6 +139,11 @@ public final class DirectoryStore implements Store {
         throw Failure.of("cannot write to " + root, e);
       }
     }
+  }
+
+  private FileChannel openLock() throws IOException {
+    PrivateFiles.createOwnFolder(root);
+    return PrivateFiles.open(root.resolve(".lock"));
   }
 
   private Path journal(StateSection section) {
@@ -200,8 +222,16 @@ public final class DirectoryStore implements Store {
   @Override
   public void watch(Consumer<List<StateDocument>> listener) {
     var watcher = new Periodic("read the state", POLL, new Poll(listener));
+    if (watchers.isEmpty() && Files.isDirectory(root)) {
+      readers.join();
+    }
     watchers.add(watcher);
     watcher.start();
+  }
+
+  @Override
+  public void awaitWatchers() {
+    readers.await();
   }
 
   /**
@@ -219,15 +249,22 @@ public final class DirectoryStore implements Store {
 
     @Override
     public void run() {
+      long start = System.currentTimeMillis();
       boolean changed = false;
+      boolean steady = true;
       for (StateSection section : StateSection.values()) {
         StateDocument current = read(section);
         if (current.equals(seen.put(section, current))) {
           changed |= !current.equals(settled.put(section, current));
+        } else {
+          steady = false;
         }
       }
       if (changed && settled.size() == StateSection.values().length) {
         listener.accept(settled.values().stream().filter(document -> !document.isEmpty()).toList());
+      }
+      if (steady) {
+        readers.haveRead(start);
       }
     }
   }
@@ -265,6 +302,7 @@ public final class DirectoryStore implements Store {
   @Override
   public void close() {
     watchers.forEach(Periodic::close);
+    readers.close();
   }
 
   @Override

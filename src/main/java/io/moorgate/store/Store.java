@@ -25,6 +25,12 @@ public interface Store extends AutoCloseable {
   /** Hands every document to {@code listener} soon after each change, until the store is closed. */
   void watch(Consumer<List<StateDocument>> listener);
 
+  /**
+   * Waits, for a few seconds at most, until the services that watch this store have read what was
+   * written. A cluster tells its watchers at once, so there is nothing to wait for.
+   */
+  default void awaitWatchers() {}
+
   /** Tells operators, where the store has a way to, that an edit was not taken. */
   void reportRejected(StateDocument document, String message);
 

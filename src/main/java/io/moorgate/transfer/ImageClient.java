@@ -18,6 +18,7 @@ import io.moorgate.registry.Listings;
 import io.moorgate.registry.Manifests;
 import io.moorgate.registry.RegistrySession;
 import io.moorgate.registry.TagDeletion;
+import io.moorgate.store.DirectoryStore;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
 import java.io.IOException;
@@ -256,8 +257,8 @@ public final class ImageClient implements AutoCloseable {
   }
 
   /**
-   * Choices for a client. One of the last three methods connects. A builder can be used again, but
-   * a login or a ServiceAccount serves only the registry that it was first used for.
+   * Choices for a client. One of the last four methods connects. A builder can be used again, but a
+   * login or a ServiceAccount serves only the registry that it was first used for.
    */
   public static final class Builder {
     /** A credential, and the registry that it has been used for. */
@@ -329,6 +330,21 @@ public final class ImageClient implements AutoCloseable {
     public ImageClient inNamespace(String namespace) {
       KubernetesNames.namespace(namespace);
       return connect(namespace + " in " + context, connector -> connector.installed(namespace));
+    }
+
+    /**
+     * Connects to the registry that the {@code moorgate.yaml} in this directory names. With no
+     * other login, it is {@code admin}, for as long as the directory holds that user's first
+     * password.
+     */
+    public ImageClient inDirectory(Path directory) {
+      return connect(
+          "the directory " + directory.toAbsolutePath(),
+          connector -> {
+            try (var store = new DirectoryStore(directory)) {
+              return connector.local(store);
+            }
+          });
     }
 
     /** Connects to any Service, given as {@code NAMESPACE/NAME[:PORT]}, by port-forward. */

@@ -3,6 +3,7 @@ package io.moorgate.transfer;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.moorgate.config.ClientSettings;
 import io.moorgate.config.Config;
 import io.moorgate.http.OutgoingHttp;
 import io.moorgate.http.ProxySettings;
@@ -15,11 +16,16 @@ import io.moorgate.os.LocalFiles;
 import io.moorgate.registry.DockerLogins;
 import io.moorgate.registry.RegistryEndpoint;
 import io.moorgate.registry.RegistrySession;
+import io.moorgate.store.DirectoryStore;
+import io.moorgate.store.StateSection;
+import io.moorgate.store.UserFiles;
 import io.moorgate.text.Failure;
+import io.moorgate.text.PasswordText;
 import io.moorgate.text.TextFile;
 import io.moorgate.tunnel.ClusterAccess;
 import io.moorgate.tunnel.ReadyPods;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.X509Certificate;
 import java.util.ArrayDeque;
@@ -33,7 +39,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Reaches a registry in one of three ways, and owns what that takes. */
+/** Reaches a registry in one of four ways, and owns what that takes. */
 final class RegistryConnector implements AutoCloseable {
   /** What was chosen for one client. A later change to its builder does not reach it. */
   record Choices(
@@ -58,6 +64,28 @@ final class RegistryConnector implements AutoCloseable {
   RegistrySessions direct(URI url) {
     Host name = Host.parse(url.getAuthority());
     return sessions(name, url, false, Optional::empty, givenOrStored(name));
+  }
+
+  /** The registry that a state directory is for. Its first password serves if no other is found. */
+  RegistrySessions local(DirectoryStore store) {
+    store.requireState();
+    var config = new ClientSettings(store.read(StateSection.CONFIG).require(Config.FILE));
+    Host host = config.host();
+    URI origin = URI.create(config.url().map(URI::getScheme).orElse("https") + "://" + host + "/");
+    Logins own = givenOrStored(host);
+    return sessions(
+        host,
+        origin,
+        false,
+        Optional::empty,
+        repository -> once(() -> own.of(repository).get().or(() -> firstLogin(store))));
+  }
+
+  private static Optional<Credentials.Password> firstLogin(DirectoryStore store) {
+    return Optional.of(store.path(StateSection.USERS, UserFiles.ADMIN_PASSWORD))
+        .filter(Files::isReadable)
+        .map(file -> PasswordText.of(LocalFiles.readText(file)))
+        .map(password -> new Credentials.Password(UserFiles.ADMIN, password));
   }
 
   /** Any Service. It is called by its name in the cluster, so that its certificate fits. */
@@ -85,7 +113,8 @@ final class RegistryConnector implements AutoCloseable {
             .path("data")
             .path(Config.FILE)
             .asText();
-    Config config = Config.parse(TextFile.decode(Config.FILE, text.getBytes(UTF_8)));
+    var config = new ClientSettings(TextFile.decode(Config.FILE, text.getBytes(UTF_8)));
+    Host host = config.host();
     Logins logins = loginsTo(cluster, config);
     JsonNode registryService = require(cluster, "services", namespace, "moorgate-registry");
     // Knative's Service has no Pods of its own; that realm is reached where the registry says.
@@ -99,7 +128,7 @@ final class RegistryConnector implements AutoCloseable {
     URI registry = tunnel(cluster, registryService);
     Supplier<Optional<URI>> realm =
         once(() -> realmService.map(service -> tunnel(cluster, service).resolve("/token")));
-    return sessions(config.host(), registry, true, realm, logins);
+    return sessions(host, registry, true, realm, logins);
   }
 
   private static JsonNode require(
@@ -131,15 +160,14 @@ final class RegistryConnector implements AutoCloseable {
     return URI.create("http://127.0.0.1:" + keep(port).number());
   }
 
-  private Logins loginsTo(ClusterAccess cluster, Config config) {
-    Optional<String> account = choices.account.or(() -> config.logins().clientAccount());
+  private Logins loginsTo(ClusterAccess cluster, ClientSettings config) {
+    Optional<String> account = choices.account.or(config::clientAccount);
     Logins otherwise = givenOrStored(config.host());
     if (choices.login.isPresent() || account.isEmpty()) {
       return otherwise;
     }
     var token =
-        new ServiceAccountToken(
-            cluster, account.get(), Optional.of(config.logins().accountAudience()));
+        new ServiceAccountToken(cluster, account.get(), Optional.of(config.accountAudience()));
     try {
       var unused = token.get();
       return as(token);

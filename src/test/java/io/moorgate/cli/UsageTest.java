@@ -2,6 +2,8 @@ package io.moorgate.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -23,6 +25,8 @@ class UsageTest {
   void helpShowsAnExampleAndTouchesNoState(String name) {
     String help = shell().run(name.substring("moorgate".length()), "--help").succeeded();
 
+    assertThat(shell().run("help" + name.substring("moorgate".length())).succeeded())
+        .isEqualTo(help);
     assertThat(help).contains("Usage: " + name).containsPattern("\nExample:\n  .*" + name);
     assertThat(directory).isEmptyDirectory();
   }
@@ -30,6 +34,7 @@ class UsageTest {
   @Test
   void versionTouchesNoState() {
     assertThat(shell().run("--version").succeeded()).matches("moorgate \\d+\\.\\d+\\S*\n");
+    assertThat(shell().run("version")).isEqualTo(shell().run("--version"));
     assertThat(directory).isEmptyDirectory();
   }
 
@@ -41,6 +46,7 @@ class UsageTest {
           ''                                  | Missing required subcommand
           user                                | see `moorgate user --help`
           chek                                | unknown command "chek" (did you mean "check"?)
+          help user lst                       | did you mean "list"?
           user lst                            | did you mean "list"?
           check --dri x                       | did you mean "--dir"?
           check --dir x --namespace y         | name only one
@@ -74,6 +80,23 @@ class UsageTest {
 
     result.refused(2, "moorgate user add --help");
     assertThat(result.err()).doesNotContain("hunter2");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "user list",
+        "user remove a",
+        "token list",
+        "token create a --for b",
+        "keys rotate"
+      })
+  void aMistypedDirectoryIsAnErrorAndIsNotCreated(String line) throws IOException {
+    shell().run(line).refused(1, "there is no directory");
+    assertThat(directory).isEmptyDirectory();
+
+    Files.createDirectory(directory.resolve("state"));
+    shell().run(line + " --dir", directory.toString()).refused(1, "holds no state");
   }
 
   @Test
