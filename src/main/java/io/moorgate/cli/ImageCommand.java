@@ -1,18 +1,13 @@
 package io.moorgate.cli;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import io.moorgate.text.Json;
 import io.moorgate.transfer.ImageClient;
-import io.moorgate.transfer.TransferException;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.InputStream;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -24,8 +19,8 @@ import picocli.CommandLine.Parameters;
     subcommands = {
       ImageCommand.Push.class,
       ImageCommand.Pull.class,
-      ImageCommand.ListImages.class,
-      ImageCommand.Delete.class
+      ImageListCommand.class,
+      ImageDeleteCommand.class
     })
 final class ImageCommand {
   private static final String STREAM = "-";
@@ -100,54 +95,6 @@ final class ImageCommand {
         images.pull(name, Path.of(file), format);
       }
       return "";
-    }
-  }
-
-  @Command(
-      name = "list",
-      description = "List repositories and their tags.",
-      footer = "moorgate image list -o json")
-  static final class ListImages extends TransferCommand {
-    @Parameters(
-        arity = "0..1",
-        paramLabel = "REPOSITORY",
-        description = "Only this one, which needs no right to the catalog.")
-    @Nullable String repository;
-
-    @Mixin Listing listing;
-
-    @Override
-    String run(ImageClient images) {
-      ArrayNode rows = Json.array();
-      for (String name : repository == null ? images.repositories() : List.of(repository)) {
-        try {
-          List<String> tags = images.tags(name);
-          if (!tags.isEmpty()) {
-            rows.addObject().put("repository", name).set("tags", Json.array(tags));
-          }
-        } catch (TransferException e) {
-          // The catalog also names repositories that the caller may not read.
-          terminal().err().println("moorgate: " + e.getMessage());
-          exitCode = Moorgate.FAILED;
-        }
-      }
-      listing.print(out(), rows, "repository", "tags");
-      return "";
-    }
-  }
-
-  @Command(
-      name = "delete",
-      description = "Remove one tag. Other tags of the same image stay.",
-      footer = "moorgate image delete apps/web:1")
-  static final class Delete extends TransferCommand {
-    @Parameters(paramLabel = "NAME", description = "repository[:tag]")
-    String name;
-
-    @Override
-    String run(ImageClient images) {
-      images.delete(name);
-      return "deleted " + name;
     }
   }
 }

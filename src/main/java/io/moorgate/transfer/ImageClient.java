@@ -14,12 +14,14 @@ import io.moorgate.oci.LocalImage;
 import io.moorgate.oci.Repository;
 import io.moorgate.os.ScratchFolder;
 import io.moorgate.registry.Blobs;
+import io.moorgate.registry.DeletionPlan;
+import io.moorgate.registry.ImageSummary;
 import io.moorgate.registry.Listings;
 import io.moorgate.registry.Manifests;
 import io.moorgate.registry.RegistrySession;
-import io.moorgate.registry.TagDeletion;
 import io.moorgate.store.DirectoryStore;
 import io.moorgate.text.Failure;
+import io.moorgate.text.Glob;
 import io.moorgate.text.Quote;
 import java.io.IOException;
 import java.io.InputStream;
@@ -28,6 +30,7 @@ import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -72,6 +75,22 @@ public final class ImageClient implements AutoCloseable {
     /** The stored file, or an image's files for this machine's processor. */
     public static final Format UNPACKED = new Format(true, Optional.empty());
   }
+
+  /**
+   * How far a deletion goes.
+   *
+   * @param prune delete the manifests too, and those that they list, where no other tag needs them
+   * @param dryRun only tell what would go
+   */
+  public record Deletion(boolean prune, boolean dryRun) {}
+
+  /**
+   * What is known of an image or a file.
+   *
+   * @param size in bytes as it is stored, with every platform
+   * @param created when it was built, if it says so
+   */
+  public record Description(String digest, long size, Optional<Instant> created) {}
 
   private final RegistryConnector connector;
   private final RegistrySessions sessions;
@@ -194,16 +213,58 @@ public final class ImageClient implements AutoCloseable {
     return attempt("list", () -> new Listings(sessions.of(name)).tags(name));
   }
 
-  /** Removes one tag. Other tags of the same image stay. */
+  /** Reads an image's manifests and its config. */
+  public Description describe(String name) {
+    ImageReference reference = parse(name);
+    var manifests = new Manifests(sessions.of(reference.repository()), reference.repository());
+    ImageSummary summary =
+        attempt(
+            "describe",
+            () -> ImageSummary.of(manifests, reference.digest().or(reference::tag).orElseThrow()));
+    return new Description(summary.digest(), summary.bytes(), summary.created());
+  }
+
+  /** Removes one tag. Its image stays, under its digest and its other tags. */
   public void delete(String name) {
-    ImageReference reference = tagged(name);
+    if (parse(name).tag().isEmpty()) {
+      throw new IllegalArgumentException("name a tag here, not a digest");
+    }
+    delete(name, new Deletion(false, false), gone -> {});
+  }
+
+  /**
+   * Removes a tag, the tags that a {@code *} matches, or a manifest by digest with its tags.
+   *
+   * @param gone hears the name of each tag and manifest, once it is deleted
+   */
+  public void delete(String name, Deletion how, Consumer<String> gone) {
     attempt(
         "delete",
         () -> {
-          new TagDeletion(sessions.of(reference.repository()), reference.repository())
-              .remove(reference.tag().orElseThrow());
-          return name;
+          DeletionPlan plan = plan(name, how.prune());
+          plan.carryOut(how.dryRun(), gone);
+          String why =
+              how.prune()
+                  ? " stays, since another tag needs it"
+                  : " stays, for Pods that are pinned to it; --prune deletes it too";
+          plan.keptImages().forEach(image -> notes.accept(image + why));
+          return plan;
         });
+  }
+
+  private DeletionPlan plan(String name, boolean prune) {
+    Matcher glob = Pattern.compile("(.+:)([\\w.-]*\\*[\\w.*-]*)").matcher(name);
+    ImageReference reference = parse(glob.matches() ? glob.group(1) + "any" : name);
+    if (glob.matches() && reference.digest().isPresent()) {
+      throw new IllegalArgumentException("a digest cannot have a *");
+    }
+    Repository repository = reference.repository();
+    RegistrySession session = sessions.of(repository);
+    Optional<String> tags = glob.matches() ? Optional.of(glob.group(2)) : reference.tag();
+    return tags.isPresent()
+        ? DeletionPlan.ofTags(
+            session, repository, Glob.parse(tags.get()), reference.digest(), prune)
+        : DeletionPlan.ofManifest(session, repository, reference.digest().orElseThrow(), prune);
   }
 
   private ImageReference tagged(String name) {

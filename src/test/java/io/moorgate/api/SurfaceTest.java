@@ -48,6 +48,8 @@ class SurfaceTest {
             "api.TokenRealm$Response",
             "transfer.ImageClient",
             "transfer.ImageClient$Builder",
+            "transfer.ImageClient$Deletion",
+            "transfer.ImageClient$Description",
             "transfer.ImageClient$Format",
             "transfer.ImageClient$Progress",
             "transfer.TransferException");
