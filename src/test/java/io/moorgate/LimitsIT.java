@@ -137,12 +137,13 @@ class LimitsIT {
         .isEqualTo(401);
     assertThat(moorgate.login(Http.basic("alice", "x".repeat(40 << 10)))).isEqualTo(401);
     String scopes =
-        IntStream.rangeClosed(0, 100)
-            .mapToObj(i -> "scope=repository:r" + i + ":pull")
+        IntStream.range(0, 1000)
+            .mapToObj(i -> "scope=repository:team/app" + i + ":pull")
             .collect(joining("&"));
-    assertThat(Http.raw(moorgate.port(), "GET /token?" + scopes))
+    assertThat(Http.raw(moorgate.port(), "GET /token?" + scopes)).startsWith("HTTP/1.1 200");
+    assertThat(Http.raw(moorgate.port(), "GET /token?" + scopes + "&scope=repository:a:pull"))
         .startsWith("HTTP/1.1 400")
-        .contains("100 scopes");
+        .contains("1000 scopes");
   }
 
   @Test

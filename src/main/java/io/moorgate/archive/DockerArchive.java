@@ -61,7 +61,7 @@ record DockerArchive(ImageFiles files, ScratchFolder scratch) {
         () -> load(files.require(config), Json.strings(entry.path("Layers"))));
   }
 
-  private LocalImage load(Content configFile, List<String> paths) {
+  LocalImage load(Content configFile, List<String> paths) {
     byte[] configBytes = configFile.bytes();
     Descriptor config = Descriptor.of(Manifest.OCI_CONFIG, configBytes);
     if (paths.size() > MAX_LAYERS) {

@@ -55,6 +55,9 @@ public final class ImageSource {
     if (images.isEmpty()) {
       images = new DockerArchive(files, scratch).images();
     }
+    if (images.isEmpty()) {
+      images = new DockerDir(files, scratch, notes).images();
+    }
     if (images.isEmpty() && files.find("oci-layout").isEmpty()) {
       return Optional.empty();
     }

@@ -1,6 +1,5 @@
 package io.moorgate.archive;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
@@ -14,35 +13,16 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** The images in files that are found by their digests. */
+/** The images of an OCI layout. Its index tells them apart by their names. */
 record OciLayout(ImageFiles files, Consumer<String> notes) {
   /** containerd lists an image's signatures beside it, under this annotation. */
   private static final String REFERRER = "io.containerd.manifest.subject";
 
-  private static final String DIR_VERSION = "Directory Transport Version";
-
   /** None, if the files are something else. */
   List<SavedImage> images() {
-    if (files.find("oci-layout").isPresent()) {
-      return listedIn(new Manifest(files.require("index.json").bytes()));
-    }
-    return files
-        .find("version")
-        .filter(file -> new String(file.start(DIR_VERSION.length()), UTF_8).equals(DIR_VERSION))
-        .map(unused -> List.of(ofDockerDir()))
-        .orElse(List.of());
-  }
-
-  /** podman's {@code docker-dir} and skopeo's {@code dir:} have one manifest, and no subfolders. */
-  private SavedImage ofDockerDir() {
-    var root = new Manifest(files.require(ImageFiles.DOCKER_MANIFEST).bytes());
-    ImageFiles flat =
-        path -> {
-          String name = path.substring(path.lastIndexOf('/') + 1);
-          return files.find(name).or(() -> files.find(name + ".manifest.json"));
-        };
-    return new SavedImage(
-        root.descriptor().digest(), List.of(), () -> new PresentPlatforms(flat).of(root, notes));
+    return files.find("oci-layout").isEmpty()
+        ? List.of()
+        : listedIn(new Manifest(files.require("index.json").bytes()));
   }
 
   private List<SavedImage> listedIn(Manifest index) {

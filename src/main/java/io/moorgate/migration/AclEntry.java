@@ -13,28 +13,62 @@ import java.util.Set;
 /**
  * One entry of an ACL. A condition that cannot be carried is left out and listed as an obstacle, so
  * the remaining ones say where the entry <em>might</em> match.
+ *
+ * @param groups what its labels come to: a caller is in one group of each list
  */
 record AclEntry(
     String origin,
     Optional<AclPattern> account,
     Optional<AclPattern> type,
     Optional<AclPattern> name,
+    List<List<String>> groups,
     boolean forThisService,
     Set<Action> actions,
     List<String> obstacles) {
 
-  static AclEntry read(YamlValue entry, Optional<String> service) {
+  /** The entry, once for each name that the labels in its {@code name} stand for. */
+  static List<AclEntry> read(YamlValue entry, Optional<String> service, UserLabels labels) {
+    var fields = entry.fields("match", "actions", "comment");
+    Optional<String> name =
+        Optional.ofNullable(fields.get("match").required().entries().get("name"))
+            .flatMap(YamlValue::verbatim);
+    if (name.isEmpty()) {
+      return List.of(read(entry, service, labels, Optional.empty()));
+    }
+    return labels.expand(name.get()).stream()
+        .map(expansion -> read(entry, service, labels, Optional.of(expansion)))
+        .toList();
+  }
+
+  private static AclEntry read(
+      YamlValue entry,
+      Optional<String> service,
+      UserLabels labels,
+      Optional<UserLabels.Expansion> name) {
     var fields = entry.fields("match", "actions", "comment");
     Map<String, AclPattern> patterns = new HashMap<>();
+    List<List<String>> groups = new ArrayList<>();
+    name.ifPresent(expansion -> expansion.groups().forEach(group -> groups.add(List.of(group))));
     List<String> obstacles = new ArrayList<>();
     fields
         .get("match")
-        .required()
         .entries()
         .forEach(
             (key, value) -> {
               try {
-                pattern(key, value).ifPresent(pattern -> patterns.put(key, pattern));
+                if (key.equals("name")) {
+                  name.ifPresent(given -> patterns.put(key, AclPattern.parse(given.name())));
+                } else if (key.equals("labels") && labels.decide()) {
+                  value
+                      .entries()
+                      .forEach(
+                          (label, wanted) ->
+                              groups.add(labels.groupsMatching(label, labelPattern(wanted))));
+                } else if (Set.of("account", "type", "service").contains(key)) {
+                  pattern(value).ifPresent(pattern -> patterns.put(key, pattern));
+                } else {
+                  throw new IllegalArgumentException("has no counterpart in a rule");
+                }
               } catch (IllegalArgumentException e) {
                 obstacles.add(Quote.of(key) + " " + e.getMessage());
               }
@@ -48,18 +82,20 @@ record AclEntry(
         Optional.ofNullable(patterns.get("account")),
         Optional.ofNullable(patterns.get("type")),
         Optional.ofNullable(patterns.get("name")),
+        groups,
         wanted == null || service.map(wanted::matches).orElse(true),
         actions(fields.get("actions")),
         obstacles);
   }
 
-  private static Optional<AclPattern> pattern(String key, YamlValue value) {
-    if (!Set.of("account", "type", "name", "service").contains(key)) {
-      throw new IllegalArgumentException("has no counterpart in a rule");
-    }
+  private static AclPattern labelPattern(YamlValue value) {
+    return pattern(value).orElseGet(() -> AclPattern.parse(""));
+  }
+
+  private static Optional<AclPattern> pattern(YamlValue value) {
     // To docker_auth "admin " is not "admin".
     Optional<AclPattern> pattern = value.verbatim().map(AclPattern::parse);
-    if (!key.equals("name") && pattern.filter(AclPattern::hasAccount).isPresent()) {
+    if (pattern.filter(AclPattern::hasAccount).isPresent()) {
       throw new IllegalArgumentException("has a variable, which is carried only in \"name\"");
     }
     return pattern;
@@ -74,6 +110,18 @@ record AclEntry(
       actions.removeIf(a -> !words.contains(a == Action.CATALOG ? "*" : a.toString()));
     }
     return actions;
+  }
+
+  /** CEL for whether the caller has its labels. */
+  String labelTest() {
+    return CelExpressions.all(groups.stream().map(CelExpressions::inAnyGroup).toList());
+  }
+
+  /** The one group that its labels come to, if a subject can name it as it is. */
+  Optional<String> onlyGroup() {
+    return groups.size() == 1 && groups.get(0).size() == 1
+        ? Optional.of(groups.get(0).get(0)).filter(group -> group.matches("[\\w./=-]{1,200}"))
+        : Optional.empty();
   }
 
   /** Whether it is about this service and the kind of resource that the action is done to. */

@@ -100,6 +100,10 @@ final class AclRules {
     Optional<String> glob = glob(entry, callers, action);
     Set<String> except = new LinkedHashSet<>();
     List<String> terms = new ArrayList<>(List.of(callers.condition()));
+    Optional<String> group = entry.onlyGroup().filter(name -> callers.only().isEmpty());
+    if (group.isEmpty()) {
+      terms.add(entry.labelTest());
+    }
     if (glob.isEmpty()) {
       terms.add(nameTest(entry, action));
     }
@@ -107,7 +111,8 @@ final class AclRules {
       if (other.actions().contains(action) || !other.concerns(action)) {
         continue;
       }
-      String who = other.account().map(callers::alsoMatch).orElse(CelExpressions.TRUE);
+      String account = other.account().map(callers::alsoMatch).orElse(CelExpressions.TRUE);
+      String who = CelExpressions.all(List.of(account, other.labelTest()));
       Optional<String> where = glob(other, callers, action);
       if (who.equals(CelExpressions.TRUE) && where.isPresent()) {
         except.add(where.get());
@@ -116,7 +121,8 @@ final class AclRules {
       }
     }
     List<String> repositories = action == Action.CATALOG ? List.of() : List.of(glob.orElse("**"));
-    return new Reach(callers.subject(), repositories, except, CelExpressions.all(terms));
+    String subject = group.map(name -> "group:" + name).orElse(callers.subject());
+    return new Reach(subject, repositories, except, CelExpressions.all(terms));
   }
 
   private static Optional<String> glob(AclEntry entry, AccountMatch callers, Action action) {

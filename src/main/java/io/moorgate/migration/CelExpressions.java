@@ -30,6 +30,12 @@ final class CelExpressions {
     return rest.isEmpty() ? TRUE : rest;
   }
 
+  static String inAnyGroup(List<String> groups) {
+    return groups.isEmpty()
+        ? FALSE
+        : groups.stream().map(g -> literal(g) + " in groups").collect(joining(" || ", "(", ")"));
+  }
+
   static String not(String term) {
     return term.equals(TRUE) ? FALSE : term.equals(FALSE) ? TRUE : "!(" + term + ")";
   }

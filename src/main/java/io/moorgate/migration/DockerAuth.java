@@ -57,10 +57,12 @@ public record DockerAuth(
     Map<String, YamlValue> token = entries(sections, "token");
     Map<String, YamlValue> accounts = entries(sections, "users");
     Map<String, PasswordHash> users = users(accounts, omissions);
+    boolean otherUsers = sections.keySet().stream().anyMatch(name -> name.matches(".*_authn?"));
+    var labels = new UserLabels(accounts, users.keySet(), otherUsers);
     List<AclEntry> acl =
         Stream.ofNullable(sections.get("acl"))
             .flatMap(list -> list.items().stream())
-            .map(entry -> AclEntry.read(entry, registry.service))
+            .flatMap(entry -> AclEntry.read(entry, registry.service, labels).stream())
             .toList();
 
     Map<String, Object> settings = new LinkedHashMap<>();
@@ -78,13 +80,16 @@ public record DockerAuth(
     config.put("host", registry.host.toString());
     registry.url.ifPresent(url -> config.put("url", url.toString()));
     config.put("token", settings);
+    if (!labels.groups().isEmpty()) {
+      config.put("groups", labels.groups());
+    }
     // Written even when empty: with no such key, users may do everything.
     config.put("rules", AclRules.of(acl, admitsStrangers(accounts), omissions));
     return new DockerAuth(
         dump(config),
         users,
         keyFiles(token).or(() -> keyFiles(entries(sections, "server"))),
-        List.copyOf(omissions));
+        omissions.stream().distinct().toList());
   }
 
   private static Map<String, PasswordHash> users(

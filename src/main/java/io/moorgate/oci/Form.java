@@ -13,7 +13,7 @@ import java.util.Set;
 
 /** A query string or a form body. */
 public final class Form {
-  private static final int MAX_FIELDS = 256;
+  private static final int MAX_FIELDS = Scope.MAX_PER_REQUEST + 24;
 
   private final Map<String, List<String>> fields;
 

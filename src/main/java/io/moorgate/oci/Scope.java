@@ -23,7 +23,9 @@ import java.util.regex.Pattern;
  * @param name a repository's name, or that of the catalog
  */
 public record Scope(String type, String resourceClass, String name, Set<Action> actions) {
-  public static final int MAX_PER_REQUEST = 100;
+  /** regsync asks again for each repository that it has seen. More would not fit in a request. */
+  public static final int MAX_PER_REQUEST = 1000;
+
   public static final Scope CATALOG = new Scope("registry", "", "catalog", Set.of(Action.CATALOG));
 
   private static final String REPOSITORY = "repository";

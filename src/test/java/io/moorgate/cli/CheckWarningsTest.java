@@ -30,30 +30,30 @@ class CheckWarningsTest {
    */
   @ParameterizedTest
   @CsvSource(
-      delimiter = '#',
+      delimiter = '~',
       quoteCharacter = '`',
       textBlock =
           """
-          group:dev / push / apps/* # actions: push needs pull as well, which no rule gives "group:dev" on "apps/*"
-          group:dev / push / apps/*; user:alice / pull / '**' # actions: push needs pull
-          user:bob / push / apps/*; anyone / pull / public/* # actions: push needs pull
-          serviceaccount:a/b / push / apps/*; authenticated / pull / '**' # actions: push needs pull
-          group:devs / pull / a # subjects[0]: "devs" is no group in `groups` (did you mean "dev"?)
-          user:bob, group:qa-* / pull / a # subjects[1]: "qa-*" is no group in `groups`
-          oidc:gitlab / pull / a # subjects[0]: "gitlab" is no provider in `oidc`
-          user:Carol / pull / a # subjects[0]: "Carol" is no user (did you mean "carol"?)
-          namespace:ci / pull, push / a # subjects[0]: a namespace can only ever pull
-          user:bob, namespace:ci / delete / a # subjects[1]: a namespace can only ever pull
-          oidc:github / pull, push / a # subjects[0]: this is every job of every account
-          namespace:* / pull / '${user}/*' # repositories[0]: none of the rule's subjects has ${user}
-          group:dev / pull / '${claims.a|lower}' # repositories[0]: none of the rule's subjects has
-          group:dev / pull / '**' / except: ['${namespace}/*'] # except[0]: none of the rule's subjects has
-          anyone / pull / a, registry.test/b # repositories[1]: a repository's name has no host
-          anyone / catalog / apps/* # repositories[0]: catalog lists every repository
-          user:bob / delete / docker.io/** # repositories[0]: a mirror can only be pulled from
-          anyone / pull / apps/* / except: [apps/*] # except[0]: this leaves none
-          anyone / pull / apps/** / except: [secret/*] # except[0]: this matches none
-          user:bob / pull / a / when: claims.ref == "main" # when: only oidc: and serviceaccount:
+          group:dev / push / apps/* ~ actions: push needs pull as well, which no rule gives "group:dev" on "apps/*"
+          group:dev / push / apps/*; user:alice / pull / '**' ~ actions: push needs pull
+          user:bob / push / apps/*; anyone / pull / public/* ~ actions: push needs pull
+          serviceaccount:a/b / push / apps/*; authenticated / pull / '**' ~ actions: push needs pull
+          group:devs / pull / a ~ subjects[0]: "devs" is no group in `groups` (did you mean "dev"?)
+          user:bob, group:qa-* / pull / a ~ subjects[1]: "qa-*" is no group in `groups`
+          oidc:gitlab / pull / a ~ subjects[0]: "gitlab" is no provider in `oidc`
+          user:Carol / pull / a ~ subjects[0]: "Carol" is no user (did you mean "carol"?)
+          namespace:ci / pull, push / a ~ subjects[0]: a namespace can only ever pull
+          user:bob, namespace:ci / delete / a ~ subjects[1]: a namespace can only ever pull
+          oidc:github / pull, push / a ~ subjects[0]: this is every job of every account
+          namespace:* / pull / '${user}/*' ~ repositories[0]: none of the rule's subjects has ${user}
+          group:dev / pull / '${claims.a|lower}' ~ repositories[0]: none of the rule's subjects has
+          group:dev / pull / '**' / except: ['${namespace}/*'] ~ except[0]: none of the rule's subjects has
+          anyone / pull / a, registry.test/b ~ repositories[1]: a repository's name has no host
+          anyone / catalog / apps/* ~ repositories[0]: catalog lists every repository
+          user:bob / delete / docker.io/** ~ repositories[0]: a mirror can only be pulled from
+          anyone / pull / apps/* / except: [apps/*] ~ except[0]: this leaves none
+          anyone / pull / apps/** / except: [secret/*] ~ except[0]: this matches none
+          user:bob / pull / a / when: claims.ref == "main" ~ when: only oidc: and serviceaccount:
           """)
   void aRuleThatCannotBeMeantIsNamedWithItsLine(String rules, String warning) throws IOException {
     write(rules);
@@ -69,7 +69,7 @@ class CheckWarningsTest {
 
   @ParameterizedTest
   @CsvSource(
-      delimiter = '#',
+      delimiter = '~',
       quoteCharacter = '`',
       textBlock =
           """
@@ -94,14 +94,14 @@ class CheckWarningsTest {
 
   @ParameterizedTest
   @CsvSource(
-      delimiter = '#',
+      delimiter = '~',
       textBlock =
           """
-          url: https://a.test/token/  # url: clients would be sent to https://a.test/token/token; leave out the /token
-          url: https://a.test/v2      # url: clients would be sent to https://a.test/v2/token
-          url: http://localhost:5001  # url: clients of a.test would look for the realm on their own machine
-          groups: {dev: [alcie]}      # groups.dev[0]: "alcie" is no user (did you mean "alice"?)
-          groups: {ci: [ci-*]}        # groups.ci[0]: a member is a name, not a pattern
+          url: https://a.test/token/  ~ url: clients would be sent to https://a.test/token/token; leave out the /token
+          url: https://a.test/v2      ~ url: clients would be sent to https://a.test/v2/token
+          url: http://localhost:5001  ~ url: clients of a.test would look for the realm on their own machine
+          groups: {dev: [alcie]}      ~ groups.dev[0]: "alcie" is no user (did you mean "alice"?)
+          groups: {ci: [ci-*]}        ~ groups.ci[0]: a member is a name, not a pattern
           """)
   void strictTurnsAWarningIntoAFailure(String line, String warning) throws IOException {
     shell.write("moorgate.yaml", "host: a.test\n" + line);

@@ -6,14 +6,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.http.WebSocket;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Program;
 import io.moorgate.testbed.TlsFiles;
 import io.moorgate.text.Json;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
@@ -256,6 +259,25 @@ class KubeconfigIT {
     assertThat(arrivalOfBoth(file.toString())).isEqualTo(ours).contains("impersonate-user: reader");
   }
 
+  /** Watches and port-forwards are WebSockets, for which this server is no match. */
+  @Test
+  void aWebSocketArrivesAsAnyOtherRequest() {
+    String user = "client-certificate: rsa.crt, client-key: rsa.key, token: t, as: reader";
+    String file = kubeconfig("<TLS>, tls-server-name: kubernetes", user).toString();
+    List<String> request = arrivalOfBoth(file);
+
+    try (KubernetesClient client = connect(file)) {
+      var socket =
+          client
+              .getHttpClient()
+              .newWebSocketBuilder()
+              .uri(URI.create(client.getMasterUrl() + "who"))
+              .buildAsync(new WebSocket.Listener() {});
+      assertThat(socket).failsWithin(Duration.ofSeconds(30));
+    }
+    assertThat(server.arrivals()).isEqualTo(request);
+  }
+
   @Test
   void aServerUnderAPathKeepsIt() {
     ask(kubeconfig("<TLS>, server: 'https://127.0.0.1:<PORT>/k8s/c-1'", "token: t").toString(), 1);
@@ -275,9 +297,12 @@ class KubeconfigIT {
     return Program.of("kubectl", "get", "--raw", "/who").env("KUBECONFIG", files).env("HOME", work);
   }
 
+  private static KubernetesClient connect(String files) {
+    return Clients.connect(Optional.empty(), Map.of("KUBECONFIG", files), Clock.systemUTC());
+  }
+
   private static void ask(String files, int times) {
-    try (KubernetesClient client =
-        Clients.connect(Optional.empty(), Map.of("KUBECONFIG", files), Clock.systemUTC())) {
+    try (KubernetesClient client = connect(files)) {
       for (int i = 0; i < times; i++) {
         assertThat(client.raw("/who")).isEqualTo("{}");
       }

@@ -136,12 +136,10 @@ class ImageDeleteIT {
   @Test
   void anImagesDateIsThatOfItsConfig() {
     start(Distribution.V3);
-    Path home = Disk.folder(work, "podman");
-    Disk.write(home.resolve("Containerfile"), "FROM scratch\nCOPY Containerfile /\n");
-    Program.of("podman", "--root", home.resolve("root"), "--runroot", home.resolve("run"))
+    Path context = Disk.write(work.resolve("context/Containerfile"), "FROM scratch\nCOPY . /\n");
+    Program.of("podman", "--root", work.resolve("root"), "--runroot", work.resolve("run"))
         .with("--storage-driver=vfs", "--events-backend=none", "build", "--timestamp=1700000000")
-        .with("--tag", "oci:" + work.resolve("built"), "--file", home.resolve("Containerfile"))
-        .with(Disk.write(work.resolve("context/Containerfile"), "any").getParent())
+        .with("--tag", "oci:" + work.resolve("built"), context.getParent())
         .succeeds();
 
     images.push(work.resolve("built"), "app:1");

@@ -86,9 +86,9 @@ class ScopeTest {
 
   @Test
   void theNumberOfParametersIsBounded() {
-    assertThat(Form.parse("a=1" + "&a=1".repeat(255)).all("a")).hasSize(256);
+    assertThat(Form.parse("a=1" + "&a=1".repeat(1023)).all("a")).hasSize(1024);
     assertThatIllegalArgumentException()
-        .isThrownBy(() -> Form.parse("&".repeat(256)))
-        .withMessage("more than 256 parameters");
+        .isThrownBy(() -> Form.parse("&".repeat(1024)))
+        .withMessage("more than 1024 parameters");
   }
 }
