@@ -88,6 +88,10 @@
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-caffeine</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-http-proxy</artifactId>
+    </dependency>
     <!-- For Unix sockets. -->
     <dependency>
       <groupId>io.netty</groupId>

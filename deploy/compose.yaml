@@ -129,6 +129,7 @@ configs:
           auth_request /_moorgate;
           auth_request_set $$moorgate_status $$upstream_status;
           auth_request_set $$moorgate_error $$upstream_http_x_moorgate_error;
+          auth_request_set $$moorgate_upload $$upstream_http_x_moorgate_upload;
           error_page 401 403 500 = @refused;
 
           proxy_set_header Connection "";
@@ -141,6 +142,13 @@ configs:
             # The registry gets the very spelling that the gate approved.
             proxy_pass http://moorgate_registry;
             proxy_read_timeout 15m;
+          }
+
+          # The gate names this upload in place of a mount whose source the caller may not pull.
+          location = /_upload {
+            internal;
+            auth_request off;
+            proxy_pass http://moorgate_registry$$moorgate_upload;
           }
 
           location = /_moorgate {
@@ -162,6 +170,9 @@ configs:
             types { }
             default_type application/json;
             add_header Docker-Distribution-Api-Version registry/2.0 always;
+            if ($$moorgate_upload) {
+              rewrite ^ /_upload last;
+            }
             if ($$moorgate_status ~ 401$$) {
               return 401 $$moorgate_error;
             }

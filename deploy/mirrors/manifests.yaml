@@ -1427,6 +1427,7 @@ data:
         auth_request /_moorgate;
         auth_request_set $moorgate_status $upstream_status;
         auth_request_set $moorgate_error $upstream_http_x_moorgate_error;
+        auth_request_set $moorgate_upload $upstream_http_x_moorgate_upload;
         error_page 401 403 500 = @refused;
 
         proxy_set_header Connection "";
@@ -1514,6 +1515,9 @@ data:
           types { }
           default_type application/json;
           add_header Docker-Distribution-Api-Version registry/2.0 always;
+          if ($moorgate_upload) {
+            rewrite ^ /_upload last;
+          }
           if ($moorgate_status ~ 401$) {
             return 401 $moorgate_error;
           }
@@ -1614,7 +1618,7 @@ spec:
       labels:
         app.kubernetes.io/name: moorgate-mirror-docker-io
       annotations:
-        moorgate.io/config: 7d658ac635a40324
+        moorgate.io/config: 24913d52d9382919
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
@@ -1870,6 +1874,7 @@ data:
         auth_request /_moorgate;
         auth_request_set $moorgate_status $upstream_status;
         auth_request_set $moorgate_error $upstream_http_x_moorgate_error;
+        auth_request_set $moorgate_upload $upstream_http_x_moorgate_upload;
         error_page 401 403 500 = @refused;
 
         proxy_set_header Connection "";
@@ -1957,6 +1962,9 @@ data:
           types { }
           default_type application/json;
           add_header Docker-Distribution-Api-Version registry/2.0 always;
+          if ($moorgate_upload) {
+            rewrite ^ /_upload last;
+          }
           if ($moorgate_status ~ 401$) {
             return 401 $moorgate_error;
           }
@@ -2057,7 +2065,7 @@ spec:
       labels:
         app.kubernetes.io/name: moorgate-mirror-quay-io
       annotations:
-        moorgate.io/config: 74fc441b8dac8a90
+        moorgate.io/config: 4e6c5b404bdd8c8d
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

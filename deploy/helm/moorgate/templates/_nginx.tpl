@@ -23,7 +23,7 @@
       "moorgate" (printf "moorgate.%s.svc:8080" $install.namespace)
       "tokenPath" (print (regexReplaceAll `^\w+://[^/]+` $install.url "") "/token")
       "cacheDirectory" "/tmp/tags"
-      "app" "" "certificate" "" "registry" ""
+      "app" "" "certificate" "" "registry" "" "mirrorServer" false
       "mirrored" true
       "mirrors" (list (dict
         "slug" $mirror.slug

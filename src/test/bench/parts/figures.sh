@@ -55,7 +55,7 @@ rate() { load "${ROUND_SECONDS:-3}" 16 "$@" | figure rate; }
 # Warms both sides up, and prints their rates: compare WORK PEER OUR_COMMAND PEER_COMMAND
 compare() {
   local figures
-  ROUND_SECONDS=15 eval "$3; $4" >/dev/null
+  ROUND_SECONDS=${WARM_SECONDS:-15} eval "$3; $4" >/dev/null
   figures=$(in_turns "$3" "$4")
   row "$1" "$(calculate "%.0f/s; $2 %.0f/s; ratio %.2f" "${figures/ /, }, ${figures/ / / }")"
 }

@@ -57,6 +57,46 @@ static_resources:
                     - name: guarded
                       domains: ["*"]
                       routes:
+{{#mirrorServer}}
+                        # The mirror server checks access for itself.
+{{#prefixes}}
+                        - match: {prefix: "/v2/{{text}}/"}
+                          route: {cluster: mirror, timeout: 0s}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+{{/prefixes}}
+{{#segments}}
+                        - match:
+                            prefix: "/v2/{{text}}/"
+                            headers:
+                              - name: ":path"
+                                string_match:
+                                  safe_regex: {regex: '/v2/[^/]+/[^?]+/(?:manifests|blobs|blobs/uploads|tags|referrers)/[^/?]*(?:\?.*)?'}
+                          route: {cluster: mirror, timeout: 0s}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+{{/segments}}
+                        # containerd names the upstream in `ns`.
+{{#ownHostsInQuery}}
+                        - match:
+                            prefix: /v2/
+                            query_parameters: [{name: ns, string_match: {exact: "{{.}}"} }]
+                          route: {cluster: upstream, timeout: 0s}
+                          request_headers_to_remove: [authorization]
+{{/ownHostsInQuery}}
+                        - match:
+                            prefix: /v2/
+                            query_parameters: [{name: ns, present_match: true}]
+                          route: {cluster: mirror, timeout: 0s}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+{{/mirrorServer}}
                         # With no rewrite, the upstream gets the very spelling that the gate approved.
                         - match: {prefix: /{{^app}}v2/{{/app}} }
                           route: {cluster: upstream, timeout: 0s}

@@ -9,6 +9,24 @@ http:
 {{#certificate}}
       tls: {}
 {{/certificate}}
+{{#mirrorServer}}
+    # The mirror server checks access for itself. The longer rule wins.
+    moorgate-mirror:
+      entryPoints: [moorgate]
+      rule: >-
+        Host(`{{host}}`) && PathPrefix(`/v2/`) && (
+{{#prefixes}}
+        PathPrefix(`/v2/{{text}}/`) ||
+{{/prefixes}}
+{{#segments}}
+        PathRegexp(`^/v2/{{pattern}}/.+/(?:manifests|blobs|blobs/uploads|tags|referrers)/[^/]*$`) ||
+{{/segments}}
+        (QueryRegexp(`ns`, `.`) && !Query(`ns`, `{{ownHost}}`)))
+      service: moorgate-mirror
+{{#certificate}}
+      tls: {}
+{{/certificate}}
+{{/mirrorServer}}
 {{^app}}
     moorgate-token:
       entryPoints: [moorgate]
@@ -45,6 +63,12 @@ http:
       loadBalancer:
         servers:
           - url: http://{{upstream}}
+{{#mirrorServer}}
+    moorgate-mirror:
+      loadBalancer:
+        servers:
+          - url: http://{{endpoint}}
+{{/mirrorServer}}
 {{^app}}
     moorgate-token:
       loadBalancer:

@@ -35,6 +35,7 @@ public final class Audit {
   public enum Protocol {
     REALM,
     GATE,
+    MIRROR,
     APP;
 
     private final String label = label(this);

@@ -132,6 +132,16 @@ public record Grant(
         scope.type(), scope.resourceClass(), GATE_ONLY + scope.name(), scope.actions());
   }
 
+  /** The repositories that a caller who may push has asked in vain to pull from. */
+  public List<String> refusedSources() {
+    return granted.stream().anyMatch(scope -> scope.actions().contains(Action.PUSH))
+        ? denied.stream()
+            .filter(scope -> scope.actions().contains(Action.PULL))
+            .map(Scope::name)
+            .toList()
+        : List.of();
+  }
+
   public boolean isComplete() {
     return denied.isEmpty();
   }

@@ -76,25 +76,41 @@ public final class Admission {
   }
 
   private CompletableFuture<Reply> mutate(AdmissionReview review, List<PodImage> images) {
-    Config config = states.get().config();
-    var plan = new ImageRewrite(config, cluster::isHealthy).plan(images);
-    CompletableFuture<Boolean> rewrites =
-        plan.isEmpty() || review.isMirrorPod() || review.namespace().equals(SYSTEM)
-            ? completedFuture(false)
-            : cluster.rewritesImages(review.namespace());
+    Snapshot state = states.get();
     var patch = new JsonPatch(review.object());
-    return new PullSecretInjection(cluster, config.pullSecrets(), review, patch)
+    return new PullSecretInjection(cluster, state.config().pullSecrets(), review, patch)
         .apply()
         .thenCombine(
-            rewrites,
-            (added, rewriting) -> {
-              if (rewriting) {
+            rewrites(state, review, images),
+            (added, plan) -> {
+              if (!plan.isEmpty()) {
                 ImageRewrite.apply(plan, review, patch);
               }
               return counted(
                   patch.isEmpty() ? Outcome.UNCHANGED : Outcome.PATCHED,
                   Reply.json(review.allow(patch)));
             });
+  }
+
+  /** The cluster is asked only about a Pod that has something to rewrite. */
+  private CompletableFuture<Map<PodImage, String>> rewrites(
+      Snapshot state, AdmissionReview review, List<PodImage> images) {
+    Config config = state.config();
+    if (new ImageRewrite(config, cluster::isHealthy, (image, mirrored) -> true)
+            .plan(images)
+            .isEmpty()
+        || review.isMirrorPod()
+        || review.namespace().equals(SYSTEM)) {
+      return completedFuture(Map.of());
+    }
+    return cluster
+        .rewritesImages(review.namespace())
+        .thenCombine(
+            MirrorReach.of(state, review, cluster),
+            (optedIn, reach) ->
+                optedIn
+                    ? new ImageRewrite(config, cluster::isHealthy, reach::covers).plan(images)
+                    : Map.of());
   }
 
   private CompletableFuture<Reply> validate(AdmissionReview review, List<PodImage> images) {

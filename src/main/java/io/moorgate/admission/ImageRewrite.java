@@ -12,10 +12,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 
 /** Points a Pod's images at our registry or its mirrors, keeping tag and digest. */
-record ImageRewrite(Config config, Predicate<Mirror> healthy) {
+record ImageRewrite(
+    Config config, Predicate<Mirror> healthy, BiPredicate<ImageReference, Repository> reachable) {
   /** The names as they were written, as a JSON object by container. */
   private static final String ORIGINALS = "moorgate.io/original-images";
 
@@ -25,6 +27,7 @@ record ImageRewrite(Config config, Predicate<Mirror> healthy) {
     for (PodImage image : images) {
       image
           .reference()
+          .filter(reference -> image.pulled())
           .flatMap(reference -> target(reference, image.before()))
           .ifPresent(name -> plan.put(image, name));
     }
@@ -35,10 +38,10 @@ record ImageRewrite(Config config, Predicate<Mirror> healthy) {
     if (written.host().isEmpty() && config.images().defaultRegistry()) {
       return Optional.of(config.host() + "/" + written);
     }
-    ImageReference full = written.normalized();
+    ImageReference full = written.canonical();
     Optional<Mirror> mirror =
         config.images().rewrite()
-            ? config.mirrors().of(full.host().orElseThrow())
+            ? config.mirrors().forImagesAt(written.normalized().host().orElseThrow())
             : Optional.empty();
     if (mirror.isEmpty() || !Repository.isValid(mirror.get().prefix() + "/" + full.repository())) {
       return Optional.empty();
@@ -48,7 +51,8 @@ record ImageRewrite(Config config, Predicate<Mirror> healthy) {
         new ImageReference(Optional.of(config.host()), mirrored, full.tag(), full.digest())
             .toString();
     // Applying the same manifest again must not restart a container that already runs.
-    return healthy.test(mirror.get()) || before.equals(Optional.of(name))
+    return (healthy.test(mirror.get()) && reachable.test(full, mirrored))
+            || before.equals(Optional.of(name))
         ? Optional.of(name)
         : Optional.empty();
   }

@@ -55,7 +55,11 @@ record ImageRules(Config config) {
             .filter(config.host()::equals)
             .flatMap(ours -> config.mirrors().serving(repository));
     return Stream.concat(
-        Stream.of(image.name()),
-        mirror.map(m -> m.upstream() + repository.substring(m.prefix().length())).stream());
+        Stream.of(image.name(), image.canonical().name()),
+        mirror.stream()
+            .flatMap(
+                m ->
+                    Stream.of(m.upstream(), ImageReference.canonical(m.upstream()))
+                        .map(host -> host + repository.substring(m.prefix().length()))));
   }
 }

@@ -14,8 +14,9 @@ import java.util.Optional;
  * @param owner the container's name, or {@code volume:NAME}
  * @param path its JSON pointer
  * @param before what an update replaces
+ * @param pulled false if the node must have it already, under this very name
  */
-record PodImage(String owner, String path, String image, Optional<String> before) {
+record PodImage(String owner, String path, String image, Optional<String> before, boolean pulled) {
   private static final int MAX_PER_POD = 1000;
 
   /**
@@ -55,7 +56,12 @@ record PodImage(String owner, String path, String image, Optional<String> before
                   owner,
                   "/spec/" + list + "/" + i + field,
                   image.asText(),
-                  Optional.ofNullable(old.get(owner))));
+                  Optional.ofNullable(old.get(owner)),
+                  !items
+                      .get(i)
+                      .at(volumes ? "/image/pullPolicy" : "/imagePullPolicy")
+                      .asText()
+                      .equals("Never")));
         }
       }
     }
@@ -66,7 +72,7 @@ record PodImage(String owner, String path, String image, Optional<String> before
   Optional<ImageReference> reference() {
     try {
       var reference = ImageReference.parse(image);
-      var unused = reference.normalized();
+      var unused = reference.canonical();
       return Optional.of(reference);
     } catch (IllegalArgumentException e) {
       return Optional.empty();

@@ -29,10 +29,9 @@ final class AppOptions {
     return Optional.empty();
   }
 
-  /** For every proxy but nginx. */
-  void warnOfMirrors(Config config, Terminal terminal) {
+  void warnOfMirrors(Config config, Terminal terminal, String advice) {
     if (name == null && !config.mirrors().all().isEmpty()) {
-      terminal.note("this leaves `mirrors` out; only `config nginx` routes to them");
+      terminal.note("this leaves `mirrors` out; " + advice);
     }
   }
 }

@@ -57,7 +57,8 @@ final class DoctorCommand extends StateCommand {
   @Option(
       names = "--metrics-url",
       paramLabel = "URL",
-      description = "The /q/metrics of a Moorgate that is not a Pod, to check trustedProxies.")
+      description =
+          "The /q/metrics of a Moorgate that is not a Pod, for trustedProxies and the mirrors.")
   @Nullable String metricsUrl;
 
   @Override

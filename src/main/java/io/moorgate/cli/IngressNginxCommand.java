@@ -44,7 +44,7 @@ final class IngressNginxCommand extends StoreCommand {
     }
     Config config = config(store);
     out().print(checked(() -> ingresses(config)).render(config));
-    app.warnOfMirrors(config, terminal());
+    app.warnOfMirrors(config, terminal(), "`install` routes to them");
   }
 
   private IngressNginxConfig ingresses(Config config) {

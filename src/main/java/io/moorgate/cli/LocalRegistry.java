@@ -48,15 +48,15 @@ final class LocalRegistry implements AutoCloseable {
   }
 
   /**
-   * Starts the registry, and waits until it listens.
+   * Starts the registry on a free port of loopback, and waits until it listens.
    *
    * @param ended told why, if the registry ends by itself
    */
   static LocalRegistry start(
-      Path program, DirectoryStore store, Snapshot state, Address wanted, Consumer<String> ended) {
+      Path program, DirectoryStore store, Snapshot state, Consumer<String> ended) {
     Address address;
     try (var ports = new ReservedPorts()) {
-      address = ports.reserve(wanted, "--registry-listen");
+      address = ports.reserve(new Address("127.0.0.1", 0), "--registry-listen");
     }
     Path home = store.path(StateSection.CONFIG, "registry").toAbsolutePath();
     Path log = home.resolve("log");

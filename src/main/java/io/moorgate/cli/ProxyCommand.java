@@ -36,6 +36,12 @@ abstract class ProxyCommand extends StoreCommand {
       description = "The address of the registry or the application (default: ${DEFAULT-VALUE}).")
   Address upstream;
 
+  @Option(
+      names = "--mirror-server",
+      paramLabel = "ADDRESS",
+      description = "Send `mirrors` to the Moorgate that caches them, at H:P or unix:PATH.")
+  @Nullable Endpoint mirrorServer;
+
   @Mixin AppOptions app;
 
   @Mixin TlsOptions certificate;
@@ -46,16 +52,24 @@ abstract class ProxyCommand extends StoreCommand {
   final void run(Store store) {
     Config config = config(store);
     out().print(checked(() -> render(proxy(config), config)));
-    if (!(this instanceof Nginx)) {
-      app.warnOfMirrors(config, terminal());
+    if (!(this instanceof Nginx) && mirrorServer == null) {
+      app.warnOfMirrors(config, terminal(), "give --mirror-server to route to them");
     }
   }
 
   private ProxyConfig proxy(Config config) {
     Optional<ProxyConfig.Tls> tls = certificate.choice();
     Address usual = ConfigCommand.publicAddress(config, tls.isPresent() ? 443 : 80);
+    if (app.name != null) {
+      IdleOptions.refuse("--app does not go with --mirror-server", mirrorServer);
+    }
     return new ProxyConfig(
-        requireNonNullElse(listen, usual), moorgate, upstream, tls, app.choice(config));
+        requireNonNullElse(listen, usual),
+        moorgate,
+        upstream,
+        tls,
+        app.choice(config),
+        Optional.ofNullable(mirrorServer));
   }
 
   @Command(
@@ -70,7 +84,8 @@ abstract class ProxyCommand extends StoreCommand {
         names = "--cache-dir",
         paramLabel = "DIR",
         defaultValue = NginxConfig.USUAL_CACHE,
-        description = "For what mirrors say of tags (default: ${DEFAULT-VALUE}).")
+        description =
+            "Without --mirror-server, for what mirrors say of tags (default: ${DEFAULT-VALUE}).")
     String cacheDirectory;
 
     @Override

@@ -1,10 +1,13 @@
 package io.moorgate.cli;
 
 import io.moorgate.cluster.Clients;
+import io.moorgate.mirror.MirrorContext;
+import io.moorgate.server.ImageTraffic;
 import io.moorgate.server.KubernetesPlatform;
 import io.moorgate.server.Listeners;
 import io.moorgate.server.MachinePlatform;
 import io.moorgate.server.Platform;
+import io.moorgate.server.RegistryPort;
 import io.moorgate.server.Server;
 import io.moorgate.server.Service;
 import io.moorgate.server.StarterConfig;
@@ -12,6 +15,7 @@ import io.moorgate.server.tls.SuppliedCertificate;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.DirectoryStore;
 import io.moorgate.store.Snapshot;
+import io.moorgate.store.StateSection;
 import io.moorgate.store.Store;
 import io.moorgate.text.Address;
 import io.moorgate.text.Endpoint;
@@ -56,7 +60,8 @@ final class ServeCommand extends StateCommand {
 
   @Option(
       names = "--with-registry",
-      description = "Also run the Distribution on the PATH, already trusting Moorgate.")
+      description =
+          "Also run the Distribution on the PATH, on one port with the mirrors and /token.")
   boolean withRegistry;
 
   @Option(
@@ -65,11 +70,10 @@ final class ServeCommand extends StateCommand {
       description = "For that registry (default port: that of `host`, or 5000).")
   @Nullable Address registryListen;
 
+  @Mixin CacheOptions cacheOptions;
+
   @Override
   void runInDirectory(DirectoryStore directory) {
-    if (withRegistry && listen instanceof Endpoint.UnixSocket) {
-      throw wrongUsage("--with-registry sends its clients to /token, so --listen must be a port");
-    }
     Optional<SuppliedCertificate> supplied = checked(certificate::read);
     Optional<Path> program =
         withRegistry
@@ -79,14 +83,26 @@ final class ServeCommand extends StateCommand {
     Address host = or(registryListen, StarterConfig.REGISTRY_PORT);
     // A socket is reached through the proxy at the registry's own address.
     StarterConfig.createIfMissing(
-        directory, host, listeners.plain() instanceof Address realm ? realm : host);
+        directory,
+        host,
+        !withRegistry && listeners.plain() instanceof Address realm ? realm : host,
+        withRegistry && supplied.isPresent());
+    Optional<MirrorContext> cache =
+        openCache(
+            program.map(any -> directory.path(StateSection.CONFIG, "cache")),
+            Optional.of(directory.path(StateSection.CONFIG, "mirrors")));
     Service service = service(new MachinePlatform(directory), listeners, supplied);
-    Optional<LocalRegistry> registry =
-        program.map(path -> startRegistry(path, directory, service.state().get()));
-    try {
-      serve(directory, service, listeners, registry);
-    } finally {
-      registry.ifPresent(LocalRegistry::close);
+    if (program.isEmpty()) {
+      serve(directory, service, listeners, new ImageTraffic(cache, Optional.empty()));
+      return;
+    }
+    Snapshot state = service.state().get();
+    Address front =
+        listeners.checkedBeside(
+            or(registryListen, state.config().host().port().orElse(StarterConfig.REGISTRY_PORT)));
+    try (var registry = LocalRegistry.start(program.get(), directory, state, this::registryEnded)) {
+      var port = new RegistryPort(front, supplied.isPresent(), registry.address());
+      serve(directory, service, listeners, new ImageTraffic(cache, Optional.of(port)));
     }
   }
 
@@ -98,8 +114,13 @@ final class ServeCommand extends StateCommand {
     }
     Optional<SuppliedCertificate> supplied = checked(certificate::read);
     Listeners listeners = listeners(supplied.isPresent()).checked();
+    Optional<MirrorContext> cache = openCache(Optional.empty(), Optional.empty());
     Service service = service(new KubernetesPlatform(cluster, clock()), listeners, supplied);
-    serve(cluster, service, listeners, Optional.empty());
+    serve(cluster, service, listeners, new ImageTraffic(cache, Optional.empty()));
+  }
+
+  private Optional<MirrorContext> openCache(Optional<Path> usual, Optional<Path> usualLogins) {
+    return checked(() -> cacheOptions.open(usual, usualLogins, terminal(), clock()));
   }
 
   private Service service(
@@ -110,20 +131,14 @@ final class ServeCommand extends StateCommand {
         .orElseGet(() -> Service.serverless(platform, clock()));
   }
 
-  private LocalRegistry startRegistry(Path program, DirectoryStore directory, Snapshot state) {
-    int port = state.config().host().port().orElse(StarterConfig.REGISTRY_PORT);
-    return LocalRegistry.start(
-        program, directory, state, or(registryListen, port), this::registryEnded);
-  }
-
-  private void serve(
-      Store store, Service service, Listeners listeners, Optional<LocalRegistry> registry) {
+  private void serve(Store store, Service service, Listeners listeners, ImageTraffic traffic) {
     Snapshot state = service.state().get();
     exitCode =
         Server.serve(
             service,
             listeners,
-            () -> out().println(Welcome.text(store, state, listeners, registry)));
+            traffic,
+            () -> out().println(Welcome.text(store, state, listeners, traffic.registry())));
   }
 
   /** Knative names the one port that it routes to in {@code PORT}. */

@@ -2,6 +2,7 @@ package io.moorgate.cli;
 
 import io.moorgate.oci.Host;
 import io.moorgate.server.Listeners;
+import io.moorgate.server.RegistryPort;
 import io.moorgate.store.Snapshot;
 import io.moorgate.store.StateSection;
 import io.moorgate.store.Store;
@@ -16,7 +17,7 @@ final class Welcome {
   private Welcome() {}
 
   static String text(
-      Store store, Snapshot state, Listeners listeners, Optional<LocalRegistry> registry) {
+      Store store, Snapshot state, Listeners listeners, Optional<RegistryPort> registry) {
     Host host = state.config().host();
     String where = " " + store.commandLineOption();
     boolean generated =
@@ -34,7 +35,7 @@ final class Welcome {
                 .management()
                 .map(address -> "; health and metrics on http://" + address + "/q")
                 .orElse(""));
-    registry.ifPresent(r -> lines.add("The registry listens on http://" + r.address()));
+    registry.ifPresent(r -> lines.add("The registry listens on " + r.url()));
     lines.add("State:   " + store);
     lines.add(
         generated

@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 
 /**
@@ -20,7 +21,7 @@ import java.util.Optional;
  * @param upstream that registry, as it is written in image names
  * @param url where its API is
  * @param roots the CAs to trust there; none stands for the system's
- * @param expiry how long what is cached is kept
+ * @param expiry how long what is cached is kept after its last use
  * @param maxSize a bound on disk use, such as {@code 20Gi}
  * @param tagCache for how long the upstream is not asked about a tag again; the first match counts
  * @param unprefixed first segments of names that are this mirror's even without its prefix
@@ -67,6 +68,20 @@ public record Mirror(
     String unit = maxSize.replaceFirst("\\d+", "");
     double factor = Math.pow(unit.endsWith("i") ? 1024 : 1000, "MGTP".indexOf(unit.charAt(0)) + 2);
     return (long) (Long.parseLong(maxSize.replace(unit, "")) * factor / 1024);
+  }
+
+  /** How the names of the variables that hold its login begin. */
+  public String loginVariable() {
+    return "MIRROR_" + slug().replace('-', '_').toUpperCase(Locale.ROOT);
+  }
+
+  /** For how long the upstream is not asked about this tag again. */
+  public Duration cacheTime(String tag) {
+    return tagCache.stream()
+        .filter(rule -> rule.tags.matches(tag))
+        .map(TagCache::time)
+        .findFirst()
+        .orElse(Duration.ZERO);
   }
 
   /** The name of its Deployment and its Service. */

@@ -46,6 +46,17 @@ public record Mirrors(List<Mirror> all) {
     return all.stream().filter(mirror -> mirror.upstream().equals(upstream)).findFirst();
   }
 
+  /** The mirror for images at this host, by whichever of its names either is written. */
+  public Optional<Mirror> forImagesAt(Host host) {
+    Host registry = ImageReference.canonical(host);
+    return of(host)
+        .or(
+            () ->
+                all.stream()
+                    .filter(mirror -> ImageReference.canonical(mirror.upstream()).equals(registry))
+                    .findFirst());
+  }
+
   /** The mirror that a name starts with. A proxy routes the bare prefix there too. */
   public Optional<Mirror> serving(String repository) {
     return all.stream()
@@ -68,17 +79,21 @@ public record Mirrors(List<Mirror> all) {
    * can never open a private repository with a token for a mirrored one.
    */
   public Scope prefixed(Scope scope) {
+    return servingUnprefixed(scope.name())
+        .map(mirror -> new Repository(mirror.prefix() + "/" + scope.name()).name())
+        .map(name -> new Scope(scope.type(), scope.resourceClass(), name, scope.actions()))
+        .orElse(scope);
+  }
+
+  /** The mirror that serves this name without its prefix. */
+  public Optional<Mirror> servingUnprefixed(String repository) {
     for (Mirror mirror : all) {
       for (String segment : mirror.unprefixed()) {
-        if (scope.name().startsWith(segment + "/")) {
-          return new Scope(
-              scope.type(),
-              scope.resourceClass(),
-              new Repository(mirror.prefix() + "/" + scope.name()).name(),
-              scope.actions());
+        if (repository.startsWith(segment + "/")) {
+          return Optional.of(mirror);
         }
       }
     }
-    return scope;
+    return Optional.empty();
   }
 }

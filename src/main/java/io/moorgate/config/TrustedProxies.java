@@ -15,7 +15,7 @@ public record TrustedProxies(List<Network> networks) {
 
   /** A range of addresses: those that start with the first {@code bits} of {@code address}. */
   public record Network(InetAddress address, int bits) {
-    static Network parse(String text) {
+    public static Network parse(String text) {
       String[] parts = text.split("/", 2);
       InetAddress address = literal(parts[0]).orElse(null);
       if (address != null && (parts.length == 1 || parts[1].matches("\\d{1,3}"))) {
@@ -29,7 +29,7 @@ public record TrustedProxies(List<Network> networks) {
           Quote.of(text) + " is not an address or a range such as 10.0.0.0/8");
     }
 
-    boolean contains(InetAddress other) {
+    public boolean contains(InetAddress other) {
       byte[] mine = address.getAddress();
       byte[] theirs = other.getAddress();
       return mine.length == theirs.length

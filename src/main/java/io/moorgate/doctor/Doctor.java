@@ -76,6 +76,7 @@ public final class Doctor {
     report.link(
         "certificates", () -> new CertificateCheck(state, clock.instant()).examine(realm, false));
     var metrics = new ReplicaMetrics(() -> pull.metrics().stream().toList());
+    MirrorCheck.examineAll(state.config(), metrics, report);
     throughRegistry(state, http, fromHere(state.config(), http), pull.login(), metrics);
   }
 

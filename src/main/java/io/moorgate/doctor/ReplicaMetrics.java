@@ -38,13 +38,24 @@ record ReplicaMetrics(Supplier<List<URI>> urls) {
    */
   Reading read(String counter) {
     Map<URI, Long> values = new HashMap<>();
+    byReplica().forEach((url, page) -> values.put(url, valueIn(page, counter)));
+    return new Reading(values);
+  }
+
+  /** All that each replica gives. */
+  List<String> pages() {
+    return List.copyOf(byReplica().values());
+  }
+
+  private Map<URI, String> byReplica() {
+    Map<URI, String> pages = new HashMap<>();
     try (var http = new OutgoingHttp(ProxySettings.fromEnvironment(), List.of(), Doctor.LIMITS)) {
-      urls.get().forEach(url -> values.put(url, valueIn(page(http, url), counter)));
+      urls.get().forEach(url -> pages.put(url, page(http, url)));
     }
-    if (values.isEmpty()) {
+    if (pages.isEmpty()) {
       throw new Failure("no Pod serves Moorgate's metrics");
     }
-    return new Reading(values);
+    return pages;
   }
 
   private static String page(OutgoingHttp http, URI url) {

@@ -20,6 +20,8 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Decides whether a request to the registry may pass. Yes is an empty 200, and nothing else is. */
@@ -37,13 +39,39 @@ public final class Gate {
   }
 
   public CompletableFuture<Reply> check(Proxy proxy, Request request) {
+    return check(Audit.Protocol.GATE, request, proxy::original);
+  }
+
+  /** The plain upload to pass on to a registry that checks tokens, if this is a refused mount. */
+  public Optional<String> uploadInPlaceOfMount(Request request) {
+    if (!request.method().equals("POST")
+        || !request.query().contains("from=")
+        || !(request.credentials() instanceof Credentials.Bearer)) {
+      return Optional.empty();
+    }
+    // A token is judged at once.
+    Reply reply = check(Audit.Protocol.GATE, request, Gate::asItStands).join();
+    return Optional.ofNullable(reply.headers().get(RefusedMount.HEADER));
+  }
+
+  /** Judges a request that has come to one of our own mirrors. */
+  public CompletableFuture<Reply> checkForMirror(Request request) {
+    return check(Audit.Protocol.MIRROR, request, Gate::asItStands);
+  }
+
+  private static Proxy.Original asItStands(Request request) {
+    return new Proxy.Original(request.method(), request.target());
+  }
+
+  private CompletableFuture<Reply> check(
+      Audit.Protocol door, Request request, Function<Request, Proxy.Original> subject) {
     Snapshot state = states.get();
     Credentials credentials = request.credentials();
     String client = request.client(state.config().trustedProxies(), audit::untrustedProxy);
-    Audit.Attempt attempt = audit.attempt(Audit.Protocol.GATE, client, credentials);
+    Audit.Attempt attempt = audit.attempt(door, client, credentials);
     Proxy.Original original;
     try {
-      original = proxy.original(request);
+      original = subject.apply(request);
     } catch (IllegalArgumentException e) {
       return malformed(400, e, attempt);
     }
@@ -57,7 +85,8 @@ public final class Gate {
       return malformed(403, e, attempt);
     }
 
-    var question = new Question(state.config(), route.needs(), attempt);
+    var question =
+        new Question(state.config(), route.needs(), original.method().equals("POST"), attempt);
     if (credentials instanceof Credentials.Bearer bearer) {
       return completedFuture(
           question.answer(state.tokens().flatMap(t -> t.verify(bearer.token(), clock.instant()))));
@@ -72,7 +101,8 @@ public final class Gate {
   }
 
   /** Whether a caller has the scopes that a request needs. */
-  private record Question(Config config, List<Scope> needs, Audit.Attempt attempt) {
+  private record Question(
+      Config config, List<Scope> needs, boolean startsUpload, Audit.Attempt attempt) {
     Reply answer(Optional<RegistryTokens.Claims> token) {
       if (token.isEmpty()) {
         attempt.loginFailed(needs, "the token is not ours, or has expired");
@@ -83,7 +113,12 @@ public final class Gate {
       // podman asks for a wider token only after this very answer.
       return grant.isComplete()
           ? Reply.EMPTY
-          : challenge(Reply.error(401, denial(grant)), "insufficient_scope");
+          : challenge(
+              denial(
+                  401,
+                  grant,
+                  source -> RefusedMount.isSettled(source, token.get(), config.mirrors())),
+              "insufficient_scope");
     }
 
     Reply answer(LoginResult login) {
@@ -106,15 +141,16 @@ public final class Gate {
       if (grant.isComplete()) {
         return Reply.EMPTY;
       }
-      return stranger ? loginRequired() : Reply.error(403, denial(grant));
+      return stranger ? loginRequired() : denial(403, grant, source -> true);
     }
 
     private Reply loginRequired() {
       return challenge(Reply.error(401, "authentication required"), "");
     }
 
-    private static String denial(Grant grant) {
-      return "access denied: " + Scope.join(grant.denied());
+    private Reply denial(int status, Grant grant, Predicate<String> settled) {
+      Reply refusal = Reply.error(status, "access denied: " + Scope.join(grant.denied()));
+      return startsUpload ? RefusedMount.noted(refusal, grant, settled) : refusal;
     }
 
     /** No part of the header can hold a quote: the config and the route's grammar see to that. */

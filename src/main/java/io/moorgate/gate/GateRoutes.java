@@ -51,7 +51,10 @@ class GateRoutes {
     } else if (forApp) {
       send(context, apps.check(path.substring(APPS.length(), routeStart), proxy.get(), request));
     } else {
-      send(context, gate.check(proxy.get(), request));
+      send(
+          context,
+          gate.check(proxy.get(), request)
+              .thenApply(reply -> RefusedMount.through(proxy.get(), request, reply)));
     }
   }
 

@@ -25,7 +25,7 @@ import org.apache.hc.core5.util.Timeout;
 
 /** Apache's pool of connections, filled by a {@link Dialer}. */
 final class ConnectionPool extends PoolingHttpClientConnectionManager {
-  private static final int PER_HOST = 8;
+  private static final int PER_HOST = 64;
   private static final Http1Config HEADERS =
       Http1Config.custom().setMaxLineLength(64 << 10).setMaxHeaderCount(200).build();
 
@@ -49,6 +49,7 @@ final class ConnectionPool extends PoolingHttpClientConnectionManager {
         null,
         ManagedHttpClientConnectionFactory.builder().http1Config(HEADERS).build());
     setDefaultMaxPerRoute(PER_HOST);
+    setMaxTotal(2 * PER_HOST);
     setDefaultConnectionConfig(
         ConnectionConfig.custom()
             .setSocketTimeout(Timeout.of(limits.silence()))

@@ -31,17 +31,20 @@ final class Dialer implements AutoCloseable {
   private final Optional<SSLSocketFactory> privateTrust;
   private final Set<String> loopbackNames;
   private final Duration limit;
+  private final AddressGuard guard;
 
   /** A lookup has no time limit of its own, and cannot be interrupted. */
   private final ExecutorService lookups = Executors.newCachedThreadPool(Threads.daemons("dns"));
 
-  Dialer(List<X509Certificate> roots, Set<String> loopbackNames, Duration limit) {
+  Dialer(
+      List<X509Certificate> roots, Set<String> loopbackNames, Duration limit, AddressGuard guard) {
     this.privateTrust =
         roots.isEmpty()
             ? Optional.empty()
             : Optional.of(Certificates.trusting(roots).getSocketFactory());
     this.loopbackNames = loopbackNames;
     this.limit = limit;
+    this.guard = guard;
   }
 
   /**
@@ -51,19 +54,19 @@ final class Dialer implements AutoCloseable {
    */
   Socket open(Origin target, Optional<ForwardProxy> proxy, IOConsumer<Socket> owner)
       throws IOException {
-    Socket socket;
     if (proxy.isEmpty()) {
-      socket = connect(target, owner);
-    } else {
-      socket = open(proxy.get(), owner);
-      ProxyHandshake.perform(proxy.get(), target, socket);
+      Socket socket = secureIfTls(connect(target, guard, owner), target);
+      guard.reached(target, socket.getInetAddress());
+      return socket;
     }
-    return target.isTls() ? secure(socket, target) : socket;
+    Socket socket = open(proxy.get(), owner);
+    ProxyHandshake.perform(proxy.get(), target, socket);
+    return secureIfTls(socket, target);
   }
 
   Socket open(ForwardProxy proxy, IOConsumer<Socket> owner) throws IOException {
     try {
-      return open(proxy.origin(), Optional.empty(), owner);
+      return secureIfTls(connect(proxy.origin(), AddressGuard.NONE, owner), proxy.origin());
     } catch (IOException e) {
       // With no cause, or its words alone would be shown, and taken for the target's.
       throw new IOException("cannot connect to " + proxy + ": " + Failure.explain(e));
@@ -88,12 +91,14 @@ final class Dialer implements AutoCloseable {
     }
   }
 
-  private Socket connect(Origin origin, IOConsumer<Socket> owner) throws IOException {
+  private Socket connect(Origin origin, AddressGuard judge, IOConsumer<Socket> owner)
+      throws IOException {
     IOException failure = new UnknownHostException(origin.host());
     for (InetAddress address : resolve(origin.host())) {
       var socket = new Socket(Proxy.NO_PROXY);
       try {
         owner.accept(socket);
+        judge.check(origin, address);
         socket.setTcpNoDelay(true);
         socket.setSoTimeout((int) limit.toMillis());
         socket.connect(new InetSocketAddress(address, origin.port()), (int) limit.toMillis());
@@ -106,7 +111,10 @@ final class Dialer implements AutoCloseable {
     throw failure;
   }
 
-  private SSLSocket secure(Socket plain, Origin origin) throws IOException {
+  private Socket secureIfTls(Socket plain, Origin origin) throws IOException {
+    if (!origin.isTls()) {
+      return plain;
+    }
     SSLSocketFactory sockets =
         privateTrust.orElseGet(() -> SystemTrust.context().getSocketFactory());
     var socket = (SSLSocket) sockets.createSocket(plain, origin.host(), origin.port(), true);

@@ -28,6 +28,7 @@ public final class OutgoingHttp implements AutoCloseable {
   private final ProxySettings proxies;
   private final Set<String> loopbackNames;
   private final TimeLimits limits;
+  private final AddressGuard guard;
   private final Dialer dialer;
   private final CloseableHttpClient client;
   private final Logger libraryLog = Logger.getLogger("org.apache.hc");
@@ -43,20 +44,36 @@ public final class OutgoingHttp implements AutoCloseable {
       List<X509Certificate> roots,
       TimeLimits limits,
       Set<String> loopbackNames) {
+    this(proxies, roots, limits, loopbackNames, AddressGuard.NONE);
+  }
+
+  /** For a server that is not trusted to say where else we should call. */
+  public OutgoingHttp(
+      ProxySettings proxies, List<X509Certificate> roots, TimeLimits limits, AddressGuard guard) {
+    this(proxies, roots, limits, Set.of(), guard);
+  }
+
+  private OutgoingHttp(
+      ProxySettings proxies,
+      List<X509Certificate> roots,
+      TimeLimits limits,
+      Set<String> loopbackNames,
+      AddressGuard guard) {
     // Its debug log holds credentials and every byte of a layer, and Quarkus's log manager has all
     // levels on in a program that never starts Quarkus.
     libraryLog.setLevel(Level.INFO);
     this.proxies = proxies;
     this.loopbackNames = Set.copyOf(loopbackNames);
     this.limits = limits;
-    this.dialer = new Dialer(roots, this.loopbackNames, limits.connect());
+    this.guard = guard;
+    this.dialer = new Dialer(roots, this.loopbackNames, limits.connect(), guard);
     this.client = HttpClients.createMinimal(new ConnectionPool(limits));
   }
 
   /** Returns once the headers are in. The caller closes the response. */
   public Response send(Request request) throws IOException {
     HttpUriRequestBase message = messageOf(request);
-    var deadline = new Deadline(limits, message::cancel);
+    var deadline = new Deadline(limits.forRequest(request), message::cancel);
     try {
       return new Response(execute(Origin.of(request.url()), message), deadline);
     } catch (IOException e) {
@@ -88,6 +105,9 @@ public final class OutgoingHttp implements AutoCloseable {
   private ClassicHttpResponse execute(Origin target, HttpUriRequestBase message)
       throws IOException {
     Optional<ForwardProxy> proxy = proxyFor(target);
+    if (proxy.isPresent()) {
+      guard.checkUnresolved(target);
+    }
     if (proxy.isPresent() && !proxy.get().isSocks() && !target.isTls()) {
       return handTo(proxy.get(), message);
     }

@@ -7,8 +7,13 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** An outgoing request. It can be sent more than once. */
-public record Request(String method, URI url, Map<String, String> headers, Optional<Body> body) {
+/**
+ * An outgoing request. It can be sent more than once.
+ *
+ * @param lengthy whether it is exempt from the client's limit on a whole call
+ */
+public record Request(
+    String method, URI url, Map<String, String> headers, Optional<Body> body, boolean lengthy) {
   /** Writes a body from its start. */
   @FunctionalInterface
   public interface Writer {
@@ -19,21 +24,27 @@ public record Request(String method, URI url, Map<String, String> headers, Optio
   public record Body(String mediaType, long length, Writer writer) {}
 
   public Request(String method, URI url) {
-    this(method, url, Map.of(), Optional.empty());
+    this(method, url, Map.of(), Optional.empty(), false);
   }
 
   public Request to(URI other) {
-    return new Request(method, other, headers, body);
+    return new Request(method, other, headers, body, lengthy);
   }
 
   public Request withHeader(String name, String value) {
     var more = new HashMap<>(headers);
     more.put(name, value);
-    return new Request(method, url, more, body);
+    return new Request(method, url, more, body, lengthy);
   }
 
   public Request withBody(String mediaType, long length, Writer writer) {
-    return new Request(method, url, headers, Optional.of(new Body(mediaType, length, writer)));
+    return new Request(
+        method, url, headers, Optional.of(new Body(mediaType, length, writer)), lengthy);
+  }
+
+  /** The same, for a response that may take any time as long as it does not fall silent. */
+  public Request asLengthy() {
+    return new Request(method, url, headers, body, true);
   }
 
   /** Leaves out the headers and the query, which may hold credentials. */

@@ -19,4 +19,8 @@ public record TimeLimits(Duration connect, Duration silence, Optional<Duration> 
   public static TimeLimits within(Duration whole) {
     return new TimeLimits(whole, whole, Optional.of(whole));
   }
+
+  TimeLimits forRequest(Request request) {
+    return request.lengthy() ? new TimeLimits(connect, silence, Optional.empty()) : this;
+  }
 }

@@ -41,8 +41,19 @@ public final class RegistryTokens {
    * What a token says, to the second.
    *
    * @param subject a user's name, another identity's subject, or empty for a stranger
+   * @param refused what its holder asked to pull beside a push, and may not: no mount from these is
+   *     worth a challenge
    */
-  public record Claims(String subject, List<Scope> access, Instant issued, Instant expires) {}
+  public record Claims(
+      String subject, List<Scope> access, List<String> refused, Instant issued, Instant expires) {
+    public Claims(String subject, List<Scope> access, Instant issued, Instant expires) {
+      this(subject, access, List.of(), issued, expires);
+    }
+
+    public Claims refusing(List<String> repositories) {
+      return new Claims(subject, access, repositories, issued, expires);
+    }
+  }
 
   private record Verified(Claims claims, X509Certificate signer) {}
 
@@ -111,6 +122,9 @@ public final class RegistryTokens {
             .put("exp", claims.expires.getEpochSecond())
             .put("jti", UUID.randomUUID().toString());
     payload.putArray("access").addAll(claims.access.stream().map(RegistryTokens::entry).toList());
+    if (!claims.refused.isEmpty()) {
+      payload.set("refused", Json.array(claims.refused));
+    }
     return signer.sign(payload);
   }
 
@@ -181,6 +195,7 @@ public final class RegistryTokens {
     return new Claims(
         payload.path("sub").asText(),
         List.copyOf(access),
+        Json.strings(payload.path("refused")),
         Instant.ofEpochSecond(payload.path("nbf").asLong()).plus(BACKDATING),
         Instant.ofEpochSecond(payload.path("exp").asLong()));
   }

@@ -9,6 +9,9 @@ public record ImageReference(
     Optional<Host> host, Repository repository, Optional<String> tag, Optional<String> digest) {
   public static final Host DOCKER_HUB = Host.parse("docker.io");
 
+  private static final Pattern HUB_NAMES =
+      Pattern.compile(
+          "(?:(?:index\\.|registry-1\\.)?docker\\.io|registry\\.hub\\.docker\\.com)(?::443)?");
   private static final Pattern TAG = Pattern.compile("\\w[\\w.-]{0,127}");
   static final Pattern DIGEST =
       Pattern.compile("[a-z0-9]{1,32}(?:[.+_-][a-z0-9]{1,32}){0,3}:[a-zA-Z0-9=_-]{1,256}");
@@ -46,6 +49,17 @@ public record ImageReference(
     boolean official = registry.equals(DOCKER_HUB) && !repository.name().contains("/");
     Repository path = official ? new Repository("library/" + repository) : repository;
     return new ImageReference(Optional.of(registry), path, tag, digest);
+  }
+
+  /** The one name of a registry that has several. */
+  public static Host canonical(Host host) {
+    return HUB_NAMES.matcher(host.toString()).matches() ? DOCKER_HUB : host;
+  }
+
+  /** As {@link #normalized}, and with Docker Hub under that one name. */
+  public ImageReference canonical() {
+    return new ImageReference(host.map(written -> canonical(written)), repository, tag, digest)
+        .normalized();
   }
 
   /** The host and the repository, with no tag or digest. */

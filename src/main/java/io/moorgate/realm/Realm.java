@@ -88,12 +88,14 @@ public final class Realm {
     RegistryTokens tokens = state.tokens().orElseThrow();
     Grant grant = Grant.of(state.config(), login, scopes);
     RegistryTokens.Claims claims =
-        tokens.claims(
-            login.identity().tokenSubject(),
-            grant.granted(),
-            now,
-            state.config().token().lifetime(),
-            login.expires());
+        tokens
+            .claims(
+                login.identity().tokenSubject(),
+                grant.granted(),
+                now,
+                state.config().token().lifetime(),
+                login.expires())
+            .refusing(grant.refusedSources());
     String token = tokens.sign(claims);
     attempt.decided(login, grant);
     return Reply.token(token, claims);

@@ -10,7 +10,6 @@ import io.moorgate.text.Address;
 import io.moorgate.text.Template;
 import io.moorgate.text.TextFile;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 
@@ -85,7 +84,7 @@ public record ComposeFile(
   }
 
   private static Map<String, Object> values(Mirror mirror) {
-    String login = "MIRROR_" + mirror.slug().replace('-', '_').toUpperCase(Locale.ROOT);
+    String login = mirror.loginVariable();
     return Map.of(
         "slug", mirror.slug(),
         "kibibytes", mirror.maxKibibytes(),

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A configuration for nginx, which also routes to the mirrors.
+ * A configuration for nginx. With no mirror server, it routes to a Distribution for each mirror.
  *
  * @param cacheDirectory where answers about mirrored tags are kept
  */
@@ -23,7 +23,8 @@ public record NginxConfig(ProxyConfig proxy, String cacheDirectory) {
   public String fragment(Config config) {
     return proxy.app().isPresent()
         ? Template.render("config/nginx-app.conf", proxy.values(config))
-        : site(config, config.mirrors().all(), false);
+        : site(
+            config, proxy.mirrorServer().isPresent() ? List.of() : config.mirrors().all(), false);
   }
 
   public String whole(Config config) {

@@ -68,12 +68,12 @@ final class NginxMirrors {
     return Map.of("name", name, "pattern", pattern, "patience", patience, "kept", kept);
   }
 
-  private static String inQuery(Host host) {
+  static String inQuery(Host host) {
     return literal(host.toString()).replace(":", "(?::|%3[Aa])");
   }
 
   /** Of what a host, a name or a tag can hold, only these mean something in a pattern. */
-  private static String literal(String text) {
+  static String literal(String text) {
     return text.replaceAll("[.\\[\\]]", "\\\\$0");
   }
 }

@@ -8,6 +8,7 @@ import io.moorgate.text.Endpoint;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Template;
 import java.net.URI;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,9 +19,20 @@ import java.util.Optional;
  *
  * @param upstream the registry, or the application
  * @param app the application that it guards, if that is not the registry
+ * @param mirrorServer the Moorgate that serves the mirrors, which checks access for itself
  */
 public record ProxyConfig(
-    Address listen, Endpoint moorgate, Address upstream, Optional<Tls> tls, Optional<App> app) {
+    Address listen,
+    Endpoint moorgate,
+    Address upstream,
+    Optional<Tls> tls,
+    Optional<App> app,
+    Optional<Endpoint> mirrorServer) {
+
+  public ProxyConfig(
+      Address listen, Endpoint moorgate, Address upstream, Optional<Tls> tls, Optional<App> app) {
+    this(listen, moorgate, upstream, tls, app, Optional.empty());
+  }
 
   /** An application, by its name in the rules and its public host. */
   public record App(String name, Host host) {
@@ -39,15 +51,23 @@ public record ProxyConfig(
 
   public String forCaddy(Config config) {
     Map<String, Object> values = values(config);
-    if (moorgate instanceof Endpoint.UnixSocket socket) {
-      values.put("moorgate", "unix/" + socket.path());
-    }
+    values.put("moorgate", forCaddy(moorgate));
+    mirrorServer.ifPresent(server -> values.put("mirrorAddress", forCaddy(server)));
     return Template.render("config/Caddyfile", values);
+  }
+
+  private static String forCaddy(Endpoint endpoint) {
+    return endpoint instanceof Endpoint.UnixSocket socket
+        ? "unix/" + socket.path()
+        : endpoint.toString();
   }
 
   public String forEnvoy(Config config) {
     Map<String, Object> values = values(config);
-    values.put("clusters", List.of(cluster("moorgate", moorgate), cluster("upstream", upstream)));
+    var clusters =
+        new ArrayList<>(List.of(cluster("moorgate", moorgate), cluster("upstream", upstream)));
+    mirrorServer.ifPresent(server -> clusters.add(cluster("mirror", server)));
+    values.put("clusters", clusters);
     return Template.render("config/envoy.yaml", values);
   }
 
@@ -67,6 +87,9 @@ public record ProxyConfig(
   public String forTraefik(Config config, boolean entryPoint) {
     if (moorgate instanceof Endpoint.UnixSocket) {
       throw new IllegalArgumentException("Traefik cannot reach a Unix socket; give --moorgate H:P");
+    } else if (mirrorServer.filter(Endpoint.UnixSocket.class::isInstance).isPresent()) {
+      throw new IllegalArgumentException(
+          "Traefik cannot reach a Unix socket; give --mirror-server H:P");
     }
     Map<String, Object> values = values(config);
     values.put("name", app.map(guarded -> "moorgate-app-" + guarded.name()).orElse("moorgate"));
@@ -84,6 +107,11 @@ public record ProxyConfig(
     values.put("moorgate", moorgate);
     values.put("upstream", upstream);
     values.put("app", app.map(App::name).orElse(""));
+    values.put(
+        "mirrorServer",
+        mirrorServer
+            .<Object>map(server -> MirrorServerRoutes.values(config, server))
+            .orElse(false));
     values.put("tokenPath", tokenPath(config));
     values.put("certificate", tls.map(Tls::certificate).orElse(""));
     values.put("key", tls.map(Tls::key).orElse(""));

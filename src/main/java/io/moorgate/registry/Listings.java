@@ -14,12 +14,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** A registry's lists of names, followed across pages, less those that we could not ask for. */
 public record Listings(RegistrySession session) {
-  private static final Pattern NEXT = Pattern.compile("<([^>]*)>\\s*;\\s*rel=\"?next");
   private static final int MAX_NAMES = 1_000_000;
 
   public List<String> repositories() {
@@ -57,11 +54,7 @@ public record Listings(RegistrySession session) {
                     return Optional.empty();
                   }
                   names.addAll(Json.strings(response.expect(200, job).json().path(field)));
-                  return response
-                      .header("Link")
-                      .map(NEXT::matcher)
-                      .filter(Matcher::find)
-                      .map(link -> session.endpoint().resolve(page, link.group(1)));
+                  return response.nextPage(session.endpoint());
                 }
               });
     }

@@ -32,7 +32,8 @@ public record RegistryEndpoint(
   URI resolve(URI from, String link) {
     URI target;
     try {
-      target = from.resolve(link);
+      // URI would drop the last segment before a link that is only a query.
+      target = from.resolve(link.startsWith("?") ? from.getRawPath() + link : link);
     } catch (IllegalArgumentException e) {
       throw new Failure("the registry sent a malformed link");
     }

@@ -1,6 +1,7 @@
 package io.moorgate.registry;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.moorgate.http.OutgoingHttp;
@@ -13,6 +14,7 @@ import java.net.URI;
 import java.net.URLEncoder;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Answers a challenge: with the password itself, or with the token that the realm gives for it. */
 public record RegistryLogin(OutgoingHttp http, RegistryEndpoint endpoint) {
@@ -39,6 +41,11 @@ public record RegistryLogin(OutgoingHttp http, RegistryEndpoint endpoint) {
 
   /** The password goes to the realm alone: a redirect is a refusal. */
   public Result answer(Challenge challenge, Scope scope) throws IOException {
+    return answer(challenge, Optional.of(scope));
+  }
+
+  /** With no scope it asks only whether the login is right, as {@code docker login} does. */
+  Result answer(Challenge challenge, Optional<Scope> scope) throws IOException {
     Optional<Credentials.Password> login = endpoint.login().get();
     if (challenge.scheme() == Challenge.Scheme.BASIC) {
       return new Basic(login);
@@ -62,17 +69,19 @@ public record RegistryLogin(OutgoingHttp http, RegistryEndpoint endpoint) {
         : new Token(token, Duration.ofSeconds(seconds));
   }
 
-  private URI tokenUrl(Challenge challenge, Scope scope) {
+  private URI tokenUrl(Challenge challenge, Optional<Scope> scope) {
     URI realm =
         endpoint.realm().get().orElseGet(() -> namedRealm(challenge.parameter("realm").orElse("")));
-    return URI.create(
-        realm
-            + (realm.getRawQuery() == null ? "?scope=" : "&scope=")
-            + URLEncoder.encode(scope.toString(), UTF_8)
-            + challenge
-                .parameter("service")
-                .map(service -> "&service=" + URLEncoder.encode(service, UTF_8))
-                .orElse(""));
+    String query =
+        Stream.of(
+                Optional.ofNullable(realm.getRawQuery()),
+                scope.map(wanted -> "scope=" + URLEncoder.encode(wanted.toString(), UTF_8)),
+                challenge
+                    .parameter("service")
+                    .map(name -> "service=" + URLEncoder.encode(name, UTF_8)))
+            .flatMap(Optional::stream)
+            .collect(joining("&"));
+    return URI.create(realm.toString().split("[?#]", 2)[0] + (query.isEmpty() ? "" : "?" + query));
   }
 
   private URI namedRealm(String named) {

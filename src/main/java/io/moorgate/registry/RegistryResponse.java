@@ -11,10 +11,13 @@ import java.io.InputStream;
 import java.net.URI;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A registry's response. Trouble that may pass is an {@link IOException}; the rest is final. */
 public record RegistryResponse(URI url, Response response) implements Closeable {
   private static final int MAX_ERROR_BYTES = 64 << 10;
+  private static final Pattern NEXT = Pattern.compile("<([^>]*)>\\s*;\\s*rel=\"?next");
 
   public int status() {
     return response.status();
@@ -24,15 +27,23 @@ public record RegistryResponse(URI url, Response response) implements Closeable 
     return Set.of(301, 302, 303, 307, 308).contains(status());
   }
 
-  Optional<String> header(String name) {
+  public Optional<String> header(String name) {
     return response.header(name);
+  }
+
+  /** Where the next page of a list is. */
+  public Optional<URI> nextPage(RegistryEndpoint endpoint) {
+    return header("Link")
+        .map(NEXT::matcher)
+        .filter(Matcher::find)
+        .map(link -> endpoint.resolve(url, link.group(1)));
   }
 
   public Optional<Challenge> challenge() {
     return Challenge.choose(response.headers("WWW-Authenticate"));
   }
 
-  InputStream body() throws IOException {
+  public InputStream body() throws IOException {
     return response.body();
   }
 

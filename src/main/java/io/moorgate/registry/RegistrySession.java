@@ -7,10 +7,8 @@ import io.moorgate.oci.Scope;
 import io.moorgate.text.Failure;
 import java.io.IOException;
 import java.net.URI;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 
@@ -19,36 +17,96 @@ public final class RegistrySession {
   private static final int MAX_STEPS = 10;
   private static final Pattern NOT_TLS = Pattern.compile("(?i)unrecognized (SSL message|record)");
 
-  private record KeptToken(String header, long renewAtNanos) {}
+  /** Public ECR answers a token that has expired with 400, and others with 403. */
+  private static final Set<Integer> STALE_TOKEN = Set.of(400, 401, 403);
 
   private final OutgoingHttp http;
   private final RegistryEndpoint endpoint;
-  private final Map<Scope, KeptToken> tokens = new ConcurrentHashMap<>();
+  private final RegistryLogin login;
+  private final Authorizations authorizations;
   private volatile Optional<Challenge> challenge = Optional.empty();
 
   public RegistrySession(OutgoingHttp http, RegistryEndpoint endpoint) {
     this.http = http;
     this.endpoint = endpoint;
+    this.login = new RegistryLogin(http, endpoint);
+    this.authorizations = new Authorizations(login);
   }
 
   public RegistryEndpoint endpoint() {
     return endpoint;
   }
 
-  /** Sends a request that needs this scope, logs in if it is asked to, and follows redirects. */
+  /** Asks the API's root how to log in, which some registries tell nowhere else. */
+  public int greet() throws IOException {
+    try (RegistryResponse response = sendOnce(root(), Optional.empty())) {
+      learn(response);
+      return response.status();
+    }
+  }
+
+  /** Whether the login itself is refused, as opposed to some use of it. */
+  public boolean refusesLogin() throws IOException {
+    Optional<Challenge> asked = challenge;
+    if (asked.isEmpty()) {
+      return false;
+    }
+    RegistryLogin.Result result = login.answer(asked.get(), Optional.empty());
+    if (result instanceof RegistryLogin.Basic basic) {
+      try (var response = sendOnce(root(), basic.login().map(Credentials.Password::header))) {
+        return isRefusal(response.status());
+      }
+    }
+    return result instanceof RegistryLogin.Refused refused && isRefusal(refused.error().status());
+  }
+
+  public static boolean isRefusal(int status) {
+    return status == 401 || status == 403;
+  }
+
+  /** Drops the tokens, which a login that has since changed obtained. */
+  public void logOut() {
+    authorizations.forgetAll();
+  }
+
+  private Request root() {
+    return new Request("GET", URI.create(endpoint.origin() + "/v2/"));
+  }
+
+  /** As {@link #exchange}, with a refusal at the realm put in words for the user. */
   RegistryResponse send(Request request, Scope scope) throws IOException {
+    try {
+      return exchange(request, scope);
+    } catch (RealmRefusal e) {
+      throw e.error().asFailure("log in");
+    }
+  }
+
+  /**
+   * Sends a request that needs this scope, logs in if it is asked to, and follows redirects.
+   *
+   * @throws RealmRefusal if it gets no token
+   */
+  public RegistryResponse exchange(Request request, Scope scope) throws IOException {
+    boolean reads = Set.of("GET", "HEAD").contains(request.method());
     URI url = request.url();
     boolean challenged = false;
     for (int step = 0; step < MAX_STEPS; step++) {
       boolean own = endpoint.isOwn(url);
-      RegistryResponse response =
-          sendOnce(request.to(url), own ? authorization(scope) : Optional.empty());
-      if (response.status() == 401 && own && !challenged) {
+      Optional<Challenge> asked = challenge.filter(known -> own);
+      Optional<String> authorization =
+          asked.isPresent() ? authorizations.answer(asked.get(), scope) : Optional.empty();
+      RegistryResponse response = sendOnce(request.to(url), authorization);
+      boolean stale =
+          reads
+              && STALE_TOKEN.contains(response.status())
+              && asked.filter(known -> known.scheme() == Challenge.Scheme.BEARER).isPresent();
+      if (own && !challenged && (stale || response.status() == 401)) {
         response.close();
         challenged = true;
-        challenge = response.challenge();
-        tokens.remove(scope);
-      } else if (response.isRedirect() && Set.of("GET", "HEAD").contains(request.method())) {
+        learn(response);
+        authorizations.forget(scope);
+      } else if (response.isRedirect() && reads) {
         response.close();
         url = endpoint.resolve(url, response.header("Location").orElse(""));
       } else {
@@ -56,6 +114,11 @@ public final class RegistrySession {
       }
     }
     throw new Failure("the registry redirects too often");
+  }
+
+  /** A refusal with no challenge, such as GCR's, leaves the last one standing. */
+  private void learn(RegistryResponse response) {
+    response.challenge().ifPresent(named -> challenge = Optional.of(named));
   }
 
   /** One step of that: a challenge or a redirect is returned like any other response. */
@@ -76,25 +139,5 @@ public final class RegistrySession {
       }
       throw e;
     }
-  }
-
-  private synchronized Optional<String> authorization(Scope scope) throws IOException {
-    Optional<Challenge> asked = challenge;
-    if (asked.isEmpty()) {
-      return Optional.empty();
-    }
-    KeptToken kept = tokens.get(scope);
-    if (kept != null && System.nanoTime() - kept.renewAtNanos < 0) {
-      return Optional.of(kept.header);
-    }
-    RegistryLogin.Result result = new RegistryLogin(http, endpoint).answer(asked.get(), scope);
-    if (result instanceof RegistryLogin.Refused refused) {
-      throw refused.error().asFailure("log in");
-    } else if (result instanceof RegistryLogin.Token token) {
-      long renewAt = System.nanoTime() + token.lifetime().toNanos() / 2;
-      tokens.put(scope, new KeptToken(token.header(), renewAt));
-      return Optional.of(token.header());
-    }
-    return ((RegistryLogin.Basic) result).login().map(Credentials.Password::header);
   }
 }

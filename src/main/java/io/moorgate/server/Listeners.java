@@ -13,13 +13,29 @@ public record Listeners(Endpoint plain, Optional<Address> tls, Optional<Address>
   /** Claims each port for a moment, to name one that is taken and to choose one for port 0. */
   public Listeners checked() {
     try (var ports = new ReservedPorts()) {
-      return new Listeners(
-          plain instanceof Address port
-              ? ports.reserve(port, tls.isPresent() ? "--listen" : "PORT")
-              : SocketFile.claim((UnixSocket) plain),
-          tls.map(address -> ports.reserve(address, "--tls-listen")),
-          management.map(address -> ports.reserve(address, "--management-listen")));
+      return reserve(ports);
     }
+  }
+
+  /** The same for the registry's address, which may be none of these. */
+  public Address checkedBeside(Address registry) {
+    try (var ports = new ReservedPorts()) {
+      var unused = reserve(ports);
+      return ports.reserve(registry, "--registry-listen");
+    }
+  }
+
+  private Listeners reserve(ReservedPorts ports) {
+    return new Listeners(
+        plain instanceof Address port
+            ? ports.reserve(port, tls.isPresent() ? "--listen" : "PORT")
+            : SocketFile.claim((UnixSocket) plain),
+        tls.map(address -> ports.reserve(address, "--tls-listen")),
+        management.map(address -> ports.reserve(address, "--management-listen")));
+  }
+
+  boolean isManagement(int port) {
+    return management.filter(address -> address.port() == port).isPresent();
   }
 
   Map<String, String> quarkusProperties() {

@@ -1,5 +1,6 @@
 package io.moorgate.server;
 
+import io.moorgate.server.limits.Cargo;
 import io.moorgate.server.limits.ConnectionLimits;
 import io.moorgate.text.Endpoint;
 import io.moorgate.text.Failure;
@@ -20,7 +21,12 @@ import org.jspecify.annotations.Nullable;
 /** Runs a service under Quarkus. */
 public final class Server implements QuarkusApplication {
   /** What Quarkus is to run. It constructs its beans itself, so they find it here. */
-  record Launch(Service service, Listeners listeners, Runnable whenListening) {
+  record Launch(
+      Service service, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
+    Cargo cargoAt(int port) {
+      return listeners.isManagement(port) ? Cargo.NONE : traffic.cargoAt(port);
+    }
+
     void listening() {
       if (listeners.plain() instanceof Endpoint.UnixSocket socket) {
         SocketFile.share(socket);
@@ -36,8 +42,9 @@ public final class Server implements QuarkusApplication {
    *
    * @throws Failure if Quarkus cannot start
    */
-  public static int serve(Service service, Listeners listeners, Runnable whenListening) {
-    launch = new Launch(service, listeners, whenListening);
+  public static int serve(
+      Service service, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
+    launch = new Launch(service, listeners, traffic, whenListening);
     listeners.quarkusProperties().forEach(System::setProperty);
     // Quarkus would refuse a malformed address with no word of why; the routes say it themselves.
     System.setProperty("vertx.disableURIValidation", "true");
@@ -81,7 +88,10 @@ public final class Server implements QuarkusApplication {
 
   @Override
   public int run(String... arguments) {
-    ConnectionLimits.guard(CDI.current().select(Vertx.class).get());
+    CDI.current().select(MirrorRoutes.class).get().openRegistryPort();
+    ConnectionLimits.guard(
+        CDI.current().select(Vertx.class).get(),
+        port -> launch().map(known -> known.cargoAt(port)).orElse(Cargo.NONE));
     launch().ifPresent(Launch::listening);
     Quarkus.waitForExit();
     return 0;

@@ -15,13 +15,24 @@ public final class StarterConfig {
 
   /** Writes a config for a registry and a realm on this machine, unless there is one. */
   public static void createIfMissing(DirectoryStore store, Address registry, Address realm) {
+    createIfMissing(store, registry, realm, false);
+  }
+
+  /** The same, for a realm that may have TLS. */
+  public static void createIfMissing(
+      DirectoryStore store, Address registry, Address realm, boolean tls) {
     if (store.read(StateSection.CONFIG).isEmpty()) {
       String text =
           Template.render(
               "config/moorgate.yaml",
               Map.of(
                   "host", Template.yaml(registry.localHost() + ":" + registry.port()),
-                  "url", Template.yaml("http://" + realm.localHost() + ":" + realm.port())));
+                  "url",
+                      Template.yaml(
+                          (tls ? "https://" : "http://")
+                              + realm.localHost()
+                              + ":"
+                              + realm.port())));
       store.update(
           StateSection.CONFIG,
           config -> config.isEmpty() ? config.with(Config.FILE, text) : config);

@@ -56,6 +56,10 @@ public record Reply(int status, Map<String, String> headers, String body) {
           case 503 -> "UNAVAILABLE";
           default -> status < 500 ? "UNSUPPORTED" : "UNKNOWN";
         };
+    return error(status, code, message);
+  }
+
+  public static Reply error(int status, String code, String message) {
     ObjectNode body = Json.object();
     body.putArray("errors").addObject().put("code", code).put("message", message);
     return json(status, body.toString());

@@ -26,6 +26,10 @@ public record Request(String method, String target, MultiMap headers, String pee
         peer == null || peer.isDomainSocket() ? TrustedProxies.UNIX_PEER : peer.hostAddress());
   }
 
+  public Request withTarget(String other) {
+    return new Request(method, other, headers, peer);
+  }
+
   public String query() {
     int mark = target.indexOf('?');
     return mark < 0 ? "" : target.substring(mark + 1);

@@ -5,11 +5,18 @@ import static io.moorgate.admission.PodReviews.creation;
 import static io.moorgate.admission.PodReviews.json;
 import static io.moorgate.admission.PodReviews.pod;
 import static io.moorgate.admission.PodReviews.update;
+import static io.moorgate.admission.PodReviews.withSecret;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.config.LabelSelector;
+import io.moorgate.store.SharedSecret;
+import io.moorgate.text.Glob;
 import io.moorgate.text.Json;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -29,6 +36,9 @@ class ImageRewriteTest {
     "team/app, docker.io/team/app",
     "docker.io/bash, docker.io/library/bash",
     "index.docker.io/bash, docker.io/library/bash",
+    "registry-1.docker.io/library/bash, docker.io/library/bash",
+    "registry.hub.docker.com/team/app, docker.io/team/app",
+    "docker.io:443/library/bash, docker.io/library/bash",
     "QUAY.io/team/app:V1, quay.io/team/app:V1",
     "quay.io/app@, quay.io/app@",
     "quay.io/app:1@, quay.io/app:1@",
@@ -88,8 +98,9 @@ class ImageRewriteTest {
 
     assertThat(
             reviews.mutate(
-                update(pod(), place.pod("quay.io/app")).put("subResource", "ephemeralcontainers")))
-        .isEqualTo(place.pod(OURS + "quay.io/app"));
+                update(pod(), withSecret(place.pod("quay.io/app"), "moorgate"))
+                    .put("subResource", "ephemeralcontainers")))
+        .isEqualTo(withSecret(place.pod(OURS + "quay.io/app"), "moorgate"));
   }
 
   @ParameterizedTest
@@ -112,7 +123,10 @@ class ImageRewriteTest {
   @Test
   void anUpdateTouchesOnlyImagesThatChanged() {
     JsonNode pod =
-        reviews.mutate(update(pod("bash:4", "quay.io/app:1"), pod("bash:4", "quay.io/app:2")));
+        reviews.mutate(
+            update(
+                pod("bash:4", "quay.io/app:1"),
+                withSecret(pod("bash:4", "quay.io/app:2"), "moorgate")));
 
     assertThat(pod.findValuesAsText("image")).containsExactly("bash:4", OURS + "quay.io/app:2");
     assertThat(originals(pod)).isEqualTo(json("{'c1':'quay.io/app:2'}"));
@@ -120,7 +134,8 @@ class ImageRewriteTest {
 
   @Test
   void anUpdateKeepsTheOriginalsOfOtherContainers() {
-    ObjectNode before = reviews.mutate(creation(pod("bash:4", "quay.io/app:1")));
+    ObjectNode before =
+        reviews.mutate(creation(withSecret(pod("bash:4", "quay.io/app:1"), "moorgate")));
     ObjectNode after = before.deepCopy();
     after.withObject("/spec/containers/1").put("image", "quay.io/app:2");
 
@@ -189,6 +204,69 @@ class ImageRewriteTest {
     pod.withObject("/metadata/annotations").put("kubernetes.io/config.mirror", "1");
 
     assertUntouched(creation(pod));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"{}", "{defaultRegistry: true}"})
+  void anImageThatIsNeverPulledKeepsTheNameThatItHasOnTheNode(String settings) {
+    reviews.images = settings;
+    ObjectNode pod = PodReviews.Place.VOLUME.pod("bash");
+    pod.withObject("/spec/volumes/1/image").put("pullPolicy", "Never");
+    pod.withArray("/spec/containers")
+        .addObject()
+        .put("image", "bash")
+        .put("imagePullPolicy", "Never");
+    assertUntouched(creation(pod));
+  }
+
+  @Test
+  void aPodWithASecretOfItsOwnMayNeedItAtTheUpstream() {
+    assertUntouched(creation(withSecret(withSecret(pod("quay.io/team/app"), "moorgate"), "quay")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"https://index.docker.io/v1/", "docker.io/team", "*.io"})
+  void soMayOneWhoseSecretHasASharedLoginForIt(String key) {
+    var content =
+        new SharedSecret.Content(
+            Map.of(key, Json.object()), List.of(Glob.parse("*")), LabelSelector.parse(""));
+    reviews.shared = List.of(new SharedSecret("hub", Optional.of(content)));
+    assertThat(
+            reviews
+                .mutate(creation(pod("team/app", "bash", "corp.example:5000/app")))
+                .findValuesAsText("image"))
+        .containsExactly(
+            "team/app", OURS + "docker.io/library/bash", OURS + "corp.example-5000/app");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"label", "namespace", "excluded", "no credential", "created before"})
+  void aPodWithoutOurLoginGetsOnlyWhatStrangersMayPull(String why) {
+    reviews.more =
+        """
+        rules:
+          - {subjects: [anyone], actions: [pull], repositories: ["docker.io/**"]}
+          - {subjects: ["namespace:*"], actions: [pull], repositories: ["**"]}
+        """;
+    ObjectNode pod = pod("bash", "quay.io/app");
+    ObjectNode request = creation(pod);
+    switch (why) {
+      case "label" -> pod.withObject("/metadata/labels").put("moorgate.io/inject", "false");
+      case "namespace" -> reviews.served = false;
+      case "excluded" -> reviews.more += "pullSecrets: {exclude: [shop]}";
+      case "no credential" -> reviews.more += "pullSecrets: {credential: false}";
+      default -> request = update(pod("bash:4", "quay.io/app:0"), pod);
+    }
+    assertThat(reviews.mutate(request).findValuesAsText("image"))
+        .containsExactly(OURS + "docker.io/library/bash", "quay.io/app");
+  }
+
+  @Test
+  void anImageThatTheRulesKeepFromTheNamespaceIsLeftAlone() {
+    reviews.more =
+        "rules: [{subjects: ['namespace:shop'], actions: [pull], repositories: ['docker.io/**']}]";
+    assertThat(reviews.mutate(creation(pod("bash", "quay.io/app"))).findValuesAsText("image"))
+        .containsExactly(OURS + "docker.io/library/bash", "quay.io/app");
   }
 
   private void assertUntouched(JsonNode request) {

@@ -33,6 +33,9 @@ class ImageRulesTest {
   @CsvSource({
     "docker.io/library/*, bash",
     "docker.io/library/bash, index.docker.io/bash:5",
+    "docker.io/library/bash, registry-1.docker.io/library/bash:5",
+    "docker.io/library/bash, registry.hub.docker.com/library/bash:5",
+    "registry-1.docker.io/**, registry-1.docker.io/library/bash:5",
     "docker.io/library/bash, bash:5@",
     "docker.io/library/bash:latest, bash",
     "docker.io/library/bash:5.*, bash:5.2",

@@ -11,11 +11,13 @@ import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.moorgate.config.Config;
 import io.moorgate.config.Mirror;
 import io.moorgate.injection.NoClusterView;
+import io.moorgate.store.SharedSecret;
 import io.moorgate.store.Snapshot;
 import io.moorgate.text.Json;
 import io.moorgate.text.TextFile;
 import io.moorgate.web.Reply;
 import java.util.Base64;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Admission of Pods in a cluster whose answers a test sets. No pull Secret is ever added. */
@@ -23,6 +25,9 @@ final class PodReviews extends NoClusterView {
   static final String DIGEST = "@sha256:" + "ab".repeat(32);
 
   String images = "{}";
+  String more = "";
+  List<SharedSecret> shared = List.of();
+  boolean served = true;
   boolean optedIn = true;
   boolean healthy = true;
 
@@ -60,6 +65,11 @@ final class PodReviews extends NoClusterView {
     for (int i = 0; i < images.length; i++) {
       pod.withArray("/spec/containers").addObject().put("name", "c" + i).put("image", images[i]);
     }
+    return pod;
+  }
+
+  static ObjectNode withSecret(ObjectNode pod, String name) {
+    pod.withArray("/spec/imagePullSecrets").addObject().put("name", name);
     return pod;
   }
 
@@ -101,7 +111,17 @@ final class PodReviews extends NoClusterView {
         host: registry.example.com:8443
         mirrors: {docker.io: {}, quay.io: {}, "corp.example:5000": {}}
         images:\s""";
-    var state = Snapshot.of(Config.parse(new TextFile(Config.FILE, yaml + images)));
+    var bare = Snapshot.of(Config.parse(new TextFile(Config.FILE, yaml + images + "\n" + more)));
+    var state =
+        new Snapshot(
+            bare.config(),
+            bare.users(),
+            bare.tokens(),
+            bare.serving(),
+            bare.credentialKeys(),
+            shared,
+            bare.accessTokens(),
+            bare.bindPassword());
     return new Admission(() -> state, this, new SimpleMeterRegistry());
   }
 
@@ -113,6 +133,11 @@ final class PodReviews extends NoClusterView {
 
   private static JsonNode response(Reply reply) {
     return Json.parse(reply.body().getBytes(UTF_8)).required("response");
+  }
+
+  @Override
+  public CompletableFuture<Boolean> serves(String namespace) {
+    return completedFuture(served);
   }
 
   @Override

@@ -105,8 +105,20 @@ class ProxyCommandTest {
     shell.write("moorgate.yaml", HOST + "mirrors: {docker.io: {}}\n");
     Shell.Result result = shell.run("config " + proxy);
     assertThat(result.exitCode()).isZero();
-    assertThat(result.err()).contains("only `config nginx` routes");
+    assertThat(result.err()).contains("this leaves `mirrors` out");
     assertThat(shell.run("config nginx").succeeded()).contains("docker.io");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"nginx", "caddy", "envoy", "traefik"})
+  void aMirrorServerGoesWithTheRegistryAlone(String proxy) throws IOException {
+    shell.write("moorgate.yaml", HOST + "mirrors: {docker.io: {port: 6000}}\n");
+    Shell.Result result = shell.run("config " + proxy + " --mirror-server cache.example:7000");
+    assertThat(result.succeeded()).contains("cache.example").doesNotContain("6000");
+    assertThat(result.err()).isEmpty();
+    shell
+        .run("config " + proxy + " --mirror-server 7000 --app wiki")
+        .refused(2, "does not go with");
   }
 
   private List<JsonNode> yaml(String line) {

@@ -18,6 +18,7 @@ import java.util.stream.IntStream;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -60,6 +61,17 @@ class ConformanceIT {
       assertThat(lost).as("cases lost; see the reports in %s", Program.LOGS).isEmpty();
       assertThat(moorgate.metric("moorgate_requests_total{door=\"gate\",outcome=\"granted\"}"))
           .isGreaterThan(passedBare.size());
+    }
+  }
+
+  @Test
+  void andOnTheOnePortOfWithRegistry() throws Exception {
+    String host = "localhost:" + Ports.free();
+    try (Replica unused =
+        Scenario.site(work, host, "http://" + host, "").serve(Ports.free(), "--with-registry")) {
+      List<String> lost = new ArrayList<>(passedBare);
+      casesThatPass(host, "one-port").forEach(lost::remove);
+      assertThat(lost).as("cases lost; see the reports in %s", Program.LOGS).isEmpty();
     }
   }
 

@@ -143,7 +143,7 @@ class GateIT {
                       Site.basic("reader"))
                   .statusCode())
           .as(query)
-          .isEqualTo(403);
+          .isEqualTo(query.startsWith(";") ? 403 : 202);
     }
     var form =
         Http.PLAIN.send(

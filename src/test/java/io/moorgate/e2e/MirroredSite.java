@@ -117,22 +117,7 @@ final class MirroredSite implements AutoCloseable {
   private void startUpstream() throws IOException {
     int real = Ports.free();
     origin = "localhost:" + real;
-    String config =
-        """
-        version: 0.1
-        storage: {filesystem: {rootdirectory: "%s"}}
-        http: {addr: "127.0.0.1:%d"}
-        auth: {htpasswd: {realm: upstream, path: "%s"}}
-        """
-            .formatted(
-                work.resolve("upstream"),
-                real,
-                Disk.write(work.resolve("htpasswd"), Site.htpasswd("owner")));
-    daemons.push(
-        Distribution.V3
-            .serve(Disk.write(work.resolve("upstream.yml"), config))
-            .start("upstream")
-            .awaitPort(real));
+    daemons.push(Distribution.V3.withPassword(work, real, "owner"));
     upstream = new FickleUpstream(real);
     owner = new Client(Client.Kind.CRANE, work).as("owner", origin);
     Path image = Images.random(work, 5000);

@@ -264,11 +264,10 @@ class MirrorsIT {
   @Test
   void aPrivateLayerIsNotMountedUnderAMirrorsName() {
     String layer = layerPushedBeforeTheMirror();
-    for (String source : List.of("docker.io/apps/early", "docker.io%2Fapps%2Fearly")) {
+    for (String source :
+        List.of("docker.io/apps/early", "docker.io%2Fapps%2Fearly", "docker%2Eio/apps/early")) {
       assertThat(mount(layer, source)).as(source).isEqualTo(202);
     }
-    // nginx does not know this spelling, and the gate does.
-    assertThat(mount(layer, "docker%2Eio/apps/early")).isEqualTo(403);
     assertThat(site.get("writer", "/v2/apps/copy/blobs/" + layer).statusCode()).isEqualTo(404);
 
     String usual =

@@ -159,7 +159,10 @@ class SpellingsIT {
     Map<String, Set<Access>> approved = new HashMap<>();
     for (String line : Disk.read(work.resolve("audit")).lines().toList()) {
       JsonNode event = Json.parse(line.getBytes(UTF_8));
-      if (event.required("event").asText().equals("access.granted")) {
+      // A mount whose source alone is denied goes on as a plain upload.
+      boolean upload =
+          event.path("asked").size() > 1 && event.at("/asked/0").equals(event.at("/granted/0"));
+      if (event.required("event").asText().equals("access.granted") || upload) {
         approved.put(
             event.required("address").asText(),
             Json.strings(event.required("granted")).stream()

@@ -66,6 +66,16 @@ class GateTest {
   @Test
   void aMountNeedsPullOnEverySource() {
     String mount = "/v2/apps/a/blobs/uploads/?from=public/a";
+    assertThat(doors.ask(basic("alice"), "POST", mount + "&from=private").headers())
+        .containsEntry("X-Moorgate-Upload", "/v2/apps/a/blobs/uploads/");
+    assertThat(doors.ask(basic("bob"), "POST", mount + "&from=private").headers())
+        .doesNotContainKey("X-Moorgate-Upload");
+    String narrow = doors.bearer(basic("alice"), "repository:apps/a:pull,push");
+    String refused =
+        doors.bearer(basic("alice"), "repository:apps/a:pull,push repository:private:pull");
+    assertThat(doors.ask(narrow, "POST", mount).headers()).doesNotContainKey("X-Moorgate-Upload");
+    assertThat(doors.ask(refused, "POST", "/v2/apps/a/blobs/uploads/?from=private").headers())
+        .containsKey("X-Moorgate-Upload");
     assertThat(doors.ask(basic("alice"), "POST", mount)).isEqualTo(Reply.EMPTY);
     assertThat(doors.ask(basic("alice"), "POST", mount + "&from=private").status()).isEqualTo(403);
     assertThat(

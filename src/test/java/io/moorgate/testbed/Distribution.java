@@ -29,6 +29,23 @@ public enum Distribution {
     return serve(Disk.write(home.resolve("config.yml"), config)).start(program).awaitPort(port);
   }
 
+  /** Runs a registry that knows nothing of Moorgate, and lets in this one user. */
+  public Daemon withPassword(Path work, int port, String user) {
+    Path home = Disk.folder(work, "upstream");
+    String config =
+        """
+        version: 0.1
+        storage: {filesystem: {rootdirectory: "%s"}}
+        http: {addr: "127.0.0.1:%d"}
+        auth: {htpasswd: {realm: upstream, path: "%s"}}
+        """
+            .formatted(
+                home.resolve("images"),
+                port,
+                Disk.write(home.resolve("htpasswd"), Site.htpasswd(user)));
+    return serve(Disk.write(home.resolve("config.yml"), config)).start("upstream").awaitPort(port);
+  }
+
   public Program serve(Path config) {
     return Program.of(program, "serve", config).env("OTEL_TRACES_EXPORTER", "none");
   }

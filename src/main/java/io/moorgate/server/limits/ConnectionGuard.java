@@ -28,6 +28,7 @@ final class ConnectionGuard extends ChannelDuplexHandler {
 
   private final ConnectionLimits limits;
   private final Channel channel;
+  private final Cargo cargo;
   private @Nullable OpenRequests requests;
   private long reportedWeight;
   private int secondsStalled;
@@ -35,19 +36,24 @@ final class ConnectionGuard extends ChannelDuplexHandler {
   private volatile boolean arriving;
   private volatile boolean dismissed;
 
-  ConnectionGuard(ConnectionLimits limits, Channel channel) {
+  ConnectionGuard(ConnectionLimits limits, Channel channel, Cargo cargo) {
     this.limits = limits;
+    this.cargo = cargo;
     this.channel = channel;
   }
 
   /** Joins a pipeline that Vert.x has set up. */
   void install() {
-    channel
-        .config()
-        .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(64, 2048, BUFFER_BYTES))
-        .setWriteBufferWaterMark(new WriteBufferWaterMark(BUFFER_BYTES / 2, BUFFER_BYTES))
-        // The kernel would take megabytes for a client that never reads, and charge the container.
-        .setOption(ChannelOption.SO_SNDBUF, 2 * BUFFER_BYTES);
+    // Small buffers would hold a layer to a fraction of the network's speed.
+    if (cargo == Cargo.NONE) {
+      channel
+          .config()
+          .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(64, 2048, BUFFER_BYTES))
+          .setWriteBufferWaterMark(new WriteBufferWaterMark(BUFFER_BYTES / 2, BUFFER_BYTES))
+          // The kernel would take megabytes for a client that never reads, and charge the
+          // container.
+          .setOption(ChannelOption.SO_SNDBUF, 2 * BUFFER_BYTES);
+    }
     ChannelHandlerContext tls = channel.pipeline().context(SslHandler.class);
     if (tls == null) {
       channel.pipeline().addFirst(this);
@@ -87,12 +93,12 @@ final class ConnectionGuard extends ChannelDuplexHandler {
     ChannelHandlerContext http1 = pipeline.context(HttpResponseEncoder.class);
     Http2ConnectionHandler http2 = pipeline.get(Http2ConnectionHandler.class);
     if (http1 != null) {
-      var found = new Http1Requests(this);
+      var found = new Http1Requests(this, cargo);
       pipeline.addAfter(http1.name(), null, found);
       requests = found;
     } else if (http2 != null && !http2.equals(http2.decoder().frameListener())) {
       // The codec listens to itself until the client's settings are in.
-      var found = new Http2Requests(this, http2);
+      var found = new Http2Requests(this, http2, cargo);
       found.install();
       requests = found;
     }
@@ -102,13 +108,18 @@ final class ConnectionGuard extends ChannelDuplexHandler {
   @Override
   public void flush(ChannelHandlerContext context) {
     context.flush();
+    if (isTransferring()) {
+      secondsStalled = 0;
+    }
     report();
   }
 
   /** A request that is answered in the read that brought it changes nothing, and takes no lock. */
   private void report() {
     if (requests != null && channel.isActive()) {
-      long weight = requests.weight() + (channel.isWritable() ? 0 : channel.bytesBeforeWritable());
+      // Whoever sends a layer waits for each piece to be taken.
+      boolean piling = !channel.isWritable() && !requests.isTransferring();
+      long weight = requests.weight() + (piling ? channel.bytesBeforeWritable() : 0);
       if (weight != reportedWeight) {
         reportedWeight = weight;
         arriving = requests.isArriving();
@@ -120,10 +131,19 @@ final class ConnectionGuard extends ChannelDuplexHandler {
   private void tick() {
     boolean stalled = requests == null || !channel.isWritable();
     secondsStalled = stalled ? secondsStalled + 1 : 0;
-    if (secondsStalled > OpenRequests.PATIENCE_SECONDS || (requests != null && requests.tick())) {
+    int patience = OpenRequests.PATIENCE_SECONDS;
+    if (isTransferring()) {
+      patience = Cargo.PATIENCE_SECONDS;
+      used();
+    }
+    if (secondsStalled > patience || (requests != null && requests.tick())) {
       dismiss(Refusal.SLOW);
     }
     report();
+  }
+
+  private boolean isTransferring() {
+    return requests != null && requests.isTransferring();
   }
 
   /** Says why, and ends the connection. Any thread may call it. */

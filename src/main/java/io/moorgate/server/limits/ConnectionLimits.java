@@ -2,6 +2,7 @@ package io.moorgate.server.limits;
 
 import io.netty.channel.Channel;
 import io.vertx.core.Vertx;
+import java.net.InetSocketAddress;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -9,6 +10,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntFunction;
 import org.jboss.logging.Logger;
 
 /**
@@ -32,12 +34,19 @@ public final class ConnectionLimits {
 
   /** Guards every listener that is open, and the connections that it has already. */
   public static void guard(Vertx vertx) {
-    VertxChannels.forEachConnection(vertx, new ConnectionLimits()::adopt);
+    guard(vertx, port -> Cargo.NONE);
   }
 
-  private void adopt(Channel channel) {
+  /** The same, where listeners carry layers. A Unix socket counts as port 0. */
+  public static void guard(Vertx vertx, IntFunction<Cargo> cargoAtPort) {
+    var limits = new ConnectionLimits();
+    VertxChannels.forEachConnection(vertx, channel -> limits.adopt(channel, cargoAtPort));
+  }
+
+  private void adopt(Channel channel, IntFunction<Cargo> cargoAtPort) {
     if (channel.isActive() && channel.pipeline().get(ConnectionGuard.class) == null) {
-      new ConnectionGuard(this, channel).install();
+      int port = channel.localAddress() instanceof InetSocketAddress local ? local.getPort() : 0;
+      new ConnectionGuard(this, channel, cargoAtPort.apply(port)).install();
     }
   }
 

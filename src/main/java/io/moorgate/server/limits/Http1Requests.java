@@ -10,6 +10,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -25,23 +26,35 @@ final class Http1Requests extends ChannelDuplexHandler implements OpenRequests {
   private static final int USUAL_LINES = 64;
 
   private final ConnectionGuard guard;
+  private final Cargo cargo;
   private long weight;
   private int linesOfLastRead;
   private int unanswered;
   private boolean arriving = true;
   private boolean inBody;
+  private boolean answering;
 
   /** A connection that is older than the guard may be in the middle of a request. */
   private long roomInBody = MAX_BODY_BYTES;
 
   private int seconds;
 
-  Http1Requests(ConnectionGuard guard) {
+  /** Whether the last request is about a layer, and whether its body may be one. */
+  private boolean transfer;
+
+  private boolean upload;
+
+  Http1Requests(ConnectionGuard guard, Cargo cargo) {
     this.guard = guard;
+    this.cargo = cargo;
   }
 
   @Override
   public void arrived(ByteBuf bytes) {
+    // A layer is passed on as it comes, and weighs nothing.
+    if (isUploading()) {
+      return;
+    }
     arriving = true;
     linesOfLastRead = linesIn(bytes);
     weight += bytes.readableBytes() + (long) linesOfLastRead * HEADER_WEIGHT;
@@ -75,7 +88,9 @@ final class Http1Requests extends ChannelDuplexHandler implements OpenRequests {
     unanswered++;
     arriving = true;
     inBody = true;
-    roomInBody = OpenRequests.maxBody(head.uri());
+    transfer = cargo.sends(head.uri());
+    upload = cargo.receives(head.uri());
+    roomInBody = upload ? Long.MAX_VALUE : OpenRequests.maxBody(head.uri());
     // An upgrade to HTTP/2, which RFC 9113 has dropped, would clear the pipeline of its guards.
     head.headers().remove(HttpHeaderNames.UPGRADE);
     Throwable fault = head.decoderResult().cause();
@@ -91,7 +106,9 @@ final class Http1Requests extends ChannelDuplexHandler implements OpenRequests {
   }
 
   private void take(HttpContent piece) {
-    if (piece.content().isReadable()) {
+    if (upload) {
+      seconds = 0;
+    } else if (piece.content().isReadable()) {
       // The lines of a body are no headers.
       int lines = linesIn(piece.content());
       linesOfLastRead -= lines;
@@ -110,6 +127,9 @@ final class Http1Requests extends ChannelDuplexHandler implements OpenRequests {
 
   @Override
   public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+    if (message instanceof HttpObject) {
+      answering = !(message instanceof LastHttpContent);
+    }
     if (message instanceof LastHttpContent
         && !(message instanceof HttpResponse interim && interim.status().code() < 200)) {
       unanswered = Math.max(0, unanswered - 1);
@@ -137,13 +157,23 @@ final class Http1Requests extends ChannelDuplexHandler implements OpenRequests {
 
   @Override
   public boolean tick() {
-    return arriving && ++seconds > PATIENCE_SECONDS;
+    return arriving && ++seconds > (isUploading() ? Cargo.PATIENCE_SECONDS : PATIENCE_SECONDS);
+  }
+
+  private boolean isUploading() {
+    return upload && inBody;
+  }
+
+  @Override
+  public boolean isTransferring() {
+    return transfer && (unanswered > 0 || !guard.isReading());
   }
 
   @Override
   public void explain(Refusal refusal, ChannelHandlerContext context) {
     // With no question open, the client would take this for the answer to its next one.
-    if (unanswered > 0 || (arriving && !inBody)) {
+    // In the middle of an answer, it would take this for more of that.
+    if (!answering && (unanswered > 0 || (arriving && !inBody))) {
       String body = Reply.error(refusal.status, refusal.message).body();
       String response =
           String.join(

@@ -29,24 +29,28 @@ final class Http2Requests extends Http2FrameListenerDecorator implements OpenReq
     long weight = STREAM_WEIGHT;
     long roomInBody;
     boolean arriving = true;
+    boolean transfer;
     int seconds;
   }
 
   private final ConnectionGuard guard;
   private final Http2ConnectionHandler codec;
   private final Map<Integer, Exchange> open = new HashMap<>();
+  private final Cargo cargo;
   private long weightOfStreams;
   private int arrivingStreams;
+  private int transfers;
 
   /** Bytes since the last whole frame. */
   private long loose;
 
   private int secondsLoose;
 
-  Http2Requests(ConnectionGuard guard, Http2ConnectionHandler codec) {
+  Http2Requests(ConnectionGuard guard, Http2ConnectionHandler codec, Cargo cargo) {
     super(codec.decoder().frameListener());
     this.guard = guard;
     this.codec = codec;
+    this.cargo = cargo;
   }
 
   void install() {
@@ -61,6 +65,7 @@ final class Http2Requests extends Http2FrameListenerDecorator implements OpenReq
                 if (closed != null) {
                   weightOfStreams -= closed.weight;
                   arrivingStreams -= closed.arriving ? 1 : 0;
+                  transfers -= closed.transfer ? 1 : 0;
                 }
               }
             });
@@ -108,6 +113,8 @@ final class Http2Requests extends Http2FrameListenerDecorator implements OpenReq
     if (exchange == null) {
       exchange = new Exchange();
       exchange.roomInBody = OpenRequests.maxBody(requireNonNullElse(headers.path(), ""));
+      exchange.transfer = cargo.sends(requireNonNullElse(headers.path(), ""));
+      transfers += exchange.transfer ? 1 : 0;
       open.put(id, exchange);
       weightOfStreams += exchange.weight;
       arrivingStreams++;
@@ -210,12 +217,19 @@ final class Http2Requests extends Http2FrameListenerDecorator implements OpenReq
   }
 
   @Override
+  public boolean isTransferring() {
+    return transfers > 0;
+  }
+
+  @Override
   public boolean tick() {
     for (Integer id : List.copyOf(open.keySet())) {
       Exchange exchange = open.get(id);
-      // An open stream that has its answer is one whose client does not read.
+      // An open stream that has its answer is one whose client does not read. Whoever sends
+      // a layer keeps the time for it.
       if (exchange != null
-          && (exchange.arriving || codec.connection().stream(id).isHeadersSent())
+          && (exchange.arriving
+              || (!exchange.transfer && codec.connection().stream(id).isHeadersSent()))
           && ++exchange.seconds > PATIENCE_SECONDS) {
         refuse(guard.contextOf(codec), id, Refusal.SLOW);
       }

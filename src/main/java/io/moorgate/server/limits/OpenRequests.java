@@ -26,6 +26,9 @@ interface OpenRequests {
   /** Whether one of them has not wholly arrived. */
   boolean isArriving();
 
+  /** Whether one of them moves a layer. */
+  boolean isTransferring();
+
   /** Lets a second pass, and tells whether the client has kept us waiting for too long. */
   boolean tick();
 
