@@ -1,9 +1,9 @@
 package io.moorgate.cli;
 
-import io.fabric8.mockwebserver.http.MockResponse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
+import io.fabric8.mockwebserver.http.MockResponse;
 import io.moorgate.testbed.Cluster;
 import io.moorgate.testbed.Site;
 import io.moorgate.testing.MockCluster;
