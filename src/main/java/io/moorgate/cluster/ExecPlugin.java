@@ -118,7 +118,7 @@ record ExecPlugin(KubeconfigEntry exec, KubeconfigEntry cluster) {
     if (exec.flag("provideClusterInfo")) {
       describeCluster(spec.putObject("cluster"));
     }
-    return new String(Json.line(question), UTF_8).strip();
+    return question.toString();
   }
 
   private void describeCluster(ObjectNode to) {
