@@ -122,6 +122,10 @@ configs:
           proxy_request_buffering off;
           proxy_buffering off;
           proxy_http_version 1.1;
+          # Either end may fall silent for a while, as a client does that compresses what it sends.
+          client_body_timeout 15m;
+          send_timeout 15m;
+          proxy_send_timeout 15m;
           # A token with many scopes is a long header.
           large_client_header_buffers 4 64k;
 

@@ -1336,272 +1336,13 @@ spec:
             fsGroupChangePolicy: OnRootMismatch
           terminationGracePeriodSeconds: 70
 ---
-apiVersion: v1
-kind: ConfigMap
-metadata:
-  name: moorgate-mirror-docker-io
-  namespace: moorgate
-  labels:
-    app.kubernetes.io/part-of: moorgate
-  annotations:
-    kustomize.toolkit.fluxcd.io/substitute: disabled
-data:
-  nginx.conf: |
-    worker_processes 2;
-    pid /tmp/nginx.pid;
-
-    events {
-      worker_connections 4096;
-    }
-
-    http {
-      access_log off;
-      client_body_temp_path /tmp/body;
-      proxy_temp_path /tmp/proxy;
-      fastcgi_temp_path /tmp/fastcgi;
-      uwsgi_temp_path /tmp/uwsgi;
-      scgi_temp_path /tmp/scgi;
-
-      upstream moorgate {
-        server moorgate.moorgate.svc:8080;
-        keepalive 64;
-        keepalive_requests 100000;
-      }
-
-      # The standby serves what is cached while the mirror cannot, as when its upstream is down.
-      upstream moorgate_docker-io {
-        server 127.0.0.1:27448 max_fails=0;
-        server 127.0.0.1:27449 max_fails=0 backup;
-        keepalive 16;
-      }
-
-      # The request under its public name. The gate is asked about this, and the route follows from this
-      # alone, so the two cannot disagree. containerd names the upstream in `ns`.
-      map $request_uri $moorgate_uri {
-        default $request_uri;
-        "~^/v2/docker\.io/" $request_uri;
-        "~^/v2/([^?]+\?(?:.*&)?ns=docker\.io(?:&.*)?)$" /v2/docker.io/$1;
-        # The registry has no layer of a mirror's to mount, so such a request starts a plain upload.
-        "~^(/v2/[^?]+/blobs/uploads/)\?(?:.*&)?from=docker\.io(?:/|%2[Ff])" $1;
-      }
-
-      map $moorgate_uri $moorgate_route {
-        default "";
-        "~^/v2/docker\.io/[^?]+/manifests/[\w.-]*(?:\?|$)" /_mirror/docker-io/tags-0;
-        "~^/v2/docker\.io/[^?]+/manifests/[^/?]+(?:\?|$)" /_mirror/docker-io/manifests;
-        "~^/v2/docker\.io/" /_mirror/docker-io/blobs;
-        # A name of some other registry must not be answered with a private image.
-        "~^/v2/[^?]+\?(?:.*&)?ns=(?!registry\.example\.com(?:&|$))" /_no_mirror;
-      }
-
-      # A mirror knows its repositories without the prefix, and does not add Docker Hub's library/.
-      map $moorgate_uri $moorgate_mirrored {
-        "~^/v2/docker\.io/([^/?]+/[^/?]+/[^/?]+(?:\?.*)?)$" /v2/library/$1;
-        "~^/v2/[^/]+/(.*)$" /v2/$1;
-      }
-
-      map $upstream_http_link $moorgate_link_27448 {
-        default "";
-        "~^</v2/(.*)$" "</v2/docker.io/$1";
-      }
-
-      map $moorgate_mirrored $moorgate_tag {
-        "~^([^?]*)" $1;
-      }
-
-      proxy_cache_path "/tmp/tags" keys_zone=moorgate_tags:4m max_size=64m inactive=365d use_temp_path=off;
-
-      server {
-        listen 0.0.0.0:8080;
-        server_name registry.example.com;
-
-        # Layers have no size limit and are streamed both ways.
-        client_max_body_size 0;
-        proxy_request_buffering off;
-        proxy_buffering off;
-        proxy_http_version 1.1;
-        # A token with many scopes is a long header.
-        large_client_header_buffers 4 64k;
-
-        # Every location asks the gate, unless it says otherwise.
-        auth_request /_moorgate;
-        auth_request_set $moorgate_status $upstream_status;
-        auth_request_set $moorgate_error $upstream_http_x_moorgate_error;
-        auth_request_set $moorgate_upload $upstream_http_x_moorgate_upload;
-        error_page 401 403 500 = @refused;
-
-        proxy_set_header Connection "";
-        proxy_set_header Host $http_host;
-        proxy_set_header Authorization "";
-        proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        proxy_set_header X-Forwarded-Proto $scheme;
-
-        location /v2/ {
-          if ($moorgate_route) {
-            rewrite ^ $moorgate_route last;
-          }
-          return 404;
-        }
-
-        location = /_mirror/docker-io/tags-0 {
-          internal;
-          proxy_pass http://moorgate_docker-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 10s;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/docker.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_27448;
-          # The gate has had its say before the cache is looked at.
-          proxy_buffering on;
-          proxy_cache moorgate_tags;
-          proxy_cache_key "docker.io $moorgate_tag";
-          proxy_ignore_headers Cache-Control Expires;
-          # A tag that has moved to a manifest which the upstream withholds keeps its last answer.
-          proxy_cache_use_stale error timeout http_404 http_429 http_500 http_502 http_503 http_504;
-          # One answer serves all clients, so nothing that the first one sends may shape it.
-          proxy_pass_request_headers off;
-          proxy_set_header Connection "";
-          proxy_set_header Accept "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, application/vnd.docker.distribution.manifest.list.v2+json, application/vnd.docker.distribution.manifest.v2+json";
-        }
-
-        location = /_mirror/docker-io/manifests {
-          internal;
-          proxy_pass http://moorgate_docker-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 10s;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/docker.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_27448;
-        }
-
-        location = /_mirror/docker-io/blobs {
-          internal;
-          proxy_pass http://moorgate_docker-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 5m;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/docker.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_27448;
-        }
-
-        location = /healthz {
-          auth_request off;
-          access_log off;
-          proxy_pass http://moorgate_docker-io/;
-        }
-
-        location = /_moorgate {
-          internal;
-          auth_request off;
-          proxy_pass http://moorgate/auth/nginx;
-          proxy_pass_request_body off;
-          proxy_buffer_size 16k;
-          proxy_busy_buffers_size 16k;
-          proxy_set_header Connection "";
-          proxy_set_header Content-Length "";
-          proxy_set_header X-Original-Method $request_method;
-          proxy_set_header X-Original-URI $moorgate_uri;
-          proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        }
-
-        # nginx drops the gate's message, and turns any status but 401 and 403 into 500.
-        location @refused {
-          types { }
-          default_type application/json;
-          add_header Docker-Distribution-Api-Version registry/2.0 always;
-          if ($moorgate_upload) {
-            rewrite ^ /_upload last;
-          }
-          if ($moorgate_status ~ 401$) {
-            return 401 $moorgate_error;
-          }
-          if ($moorgate_status ~ 40[03]$) {
-            return 403 $moorgate_error;
-          }
-          if ($moorgate_status ~ 429$) {
-            return 429 $moorgate_error;
-          }
-          if ($moorgate_status ~ 431$) {
-            return 431 '{"errors":[{"code":"UNSUPPORTED","message":"the headers are too large"}]}';
-          }
-          return 503 '{"errors":[{"code":"UNAVAILABLE","message":"cannot check this just now; try again"}]}';
-        }
-
-        location = /token {
-          auth_request off;
-          client_max_body_size 64k;
-          proxy_request_buffering on;
-          proxy_pass http://moorgate/token$is_args$args;
-          proxy_set_header Connection "";
-          proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        }
-
-        location / {
-          return 404;
-        }
-      }
-    }
-  mirror.yml: |
-    # For Distribution 3: registry serve THIS_FILE
-    version: 0.1
-    log:
-      level: warn
-      accesslog:
-        disabled: true
-    # No descriptor cache: with expiry, it can leave empty blobs behind.
-    storage:
-      filesystem:
-        rootdirectory: "/var/lib/registry"
-      # Expiry deletes.
-      delete:
-        enabled: true
-      maintenance:
-        uploadpurging:
-          enabled: false
-    # No auth section: the gate decides. Nothing but the proxy may reach this address.
-    http:
-      addr: 127.0.0.1:27448
-      relativeurls: true
-      # Has nginx keep each answer about a tag as expired, for use only when there is no newer one.
-      headers:
-        X-Accel-Expires: ["@1"]
-    # A login for docker.io goes in REGISTRY_PROXY_USERNAME and REGISTRY_PROXY_PASSWORD.
-    proxy:
-      remoteurl: "https://registry-1.docker.io"
-      ttl: 604800s
-  standby.yml: |
-    # For Distribution 3: registry serve THIS_FILE
-    version: 0.1
-    log:
-      level: warn
-      accesslog:
-        disabled: true
-    # No descriptor cache: with expiry, it can leave empty blobs behind.
-    storage:
-      filesystem:
-        rootdirectory: "/var/lib/registry"
-      maintenance:
-        uploadpurging:
-          enabled: false
-        readonly:
-          enabled: true
-    # No auth section: the gate decides. Nothing but the proxy may reach this address.
-    http:
-      addr: 127.0.0.1:27449
-      relativeurls: true
----
 apiVersion: apps/v1
 kind: Deployment
 metadata:
-  name: moorgate-mirror-docker-io
+  name: moorgate-mirror
   namespace: moorgate
   labels:
+    app.kubernetes.io/name: moorgate-mirror
     app.kubernetes.io/part-of: moorgate
 spec:
   replicas: 1
@@ -1612,47 +1353,67 @@ spec:
       maxSurge: 1
   selector:
     matchLabels:
-      app.kubernetes.io/name: moorgate-mirror-docker-io
+      app.kubernetes.io/name: moorgate-mirror
   template:
     metadata:
       labels:
-        app.kubernetes.io/name: moorgate-mirror-docker-io
-      annotations:
-        moorgate.io/config: 24913d52d9382919
+        app.kubernetes.io/name: moorgate-mirror
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
+      securityContext:
+        fsGroup: 65532
+        fsGroupChangePolicy: OnRootMismatch
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: moorgate-mirror
       containers:
-        - name: nginx
-          image: docker.io/library/nginx:stable-alpine
+        - name: mirror
+          image: localhost/moorgate:0.1.0
           imagePullPolicy: IfNotPresent
-          command:
-            - nginx
-            - -c
-            - /etc/mirror/nginx.conf
-            - -e
-            - stderr
-            - -g
-            - daemon off;
+          args:
+            - mirror
+            - --config=/etc/moorgate/config/moorgate.yaml
+            - --ca-cert=/etc/moorgate/trust/ca.crt
+            - --gate=moorgate.moorgate.svc:8080
+            - --mirror-logins=/etc/moorgate/logins
+            - --cache-dir=/var/cache/moorgate
           ports:
             - name: http
               containerPort: 8080
+            - name: management
+              containerPort: 9000
+          startupProbe:
+            httpGet:
+              path: /q/health/ready
+              port: 9000
+            periodSeconds: 1
+            failureThreshold: 180
           readinessProbe:
             httpGet:
-              path: /healthz
-              port: 8080
-            periodSeconds: 2
+              path: /q/health/ready
+              port: 9000
             timeoutSeconds: 5
+          livenessProbe:
+            httpGet:
+              path: /q/health/live
+              port: 9000
+            timeoutSeconds: 5
+            failureThreshold: 6
           lifecycle:
             preStop:
               sleep:
                 seconds: 5
           resources:
             requests:
-              cpu: 10m
-              memory: 32Mi
-            limits:
+              cpu: 100m
               memory: 256Mi
+            limits:
+              memory: 512Mi
           securityContext:
             runAsNonRoot: true
             runAsUser: 65532
@@ -1666,107 +1427,37 @@ spec:
               type: RuntimeDefault
           volumeMounts:
             - name: config
-              mountPath: /etc/mirror
+              mountPath: /etc/moorgate/config
               readOnly: true
+            - name: trust
+              mountPath: /etc/moorgate/trust
+              readOnly: true
+            - name: logins
+              mountPath: /etc/moorgate/logins
+              readOnly: true
+            - name: cache
+              mountPath: /var/cache/moorgate
             - name: tmp
               mountPath: /tmp
-        - name: mirror
-          image: docker.io/library/registry:3
-          imagePullPolicy: IfNotPresent
-          command:
-            - sh
-            - -c
-            - trap exit TERM; while :; do registry serve /etc/mirror/mirror.yml & wait; sleep 5; done
-          env:
-            - name: OTEL_TRACES_EXPORTER
-              value: none
-            - name: REGISTRY_PROXY_USERNAME
-              valueFrom:
-                secretKeyRef:
-                  name: moorgate-mirrors
-                  key: docker.io.username
-                  optional: true
-            - name: REGISTRY_PROXY_PASSWORD
-              valueFrom:
-                secretKeyRef:
-                  name: moorgate-mirrors
-                  key: docker.io.password
-                  optional: true
-          lifecycle:
-            preStop:
-              sleep:
-                seconds: 5
-          resources:
-            requests:
-              cpu: 50m
-              memory: 64Mi
-            limits:
-              memory: 1Gi
-          securityContext:
-            runAsNonRoot: true
-            runAsUser: 65532
-            runAsGroup: 65532
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop:
-                - ALL
-            seccompProfile:
-              type: RuntimeDefault
-          volumeMounts:
-            - name: config
-              mountPath: /etc/mirror
-              readOnly: true
-            - name: cache
-              mountPath: /var/lib/registry
-        - name: standby
-          image: docker.io/library/registry:3
-          imagePullPolicy: IfNotPresent
-          command:
-            - registry
-            - serve
-            - /etc/mirror/standby.yml
-          env:
-            - name: OTEL_TRACES_EXPORTER
-              value: none
-          lifecycle:
-            preStop:
-              sleep:
-                seconds: 5
-          resources:
-            requests:
-              cpu: 10m
-              memory: 32Mi
-            limits:
-              memory: 1Gi
-          securityContext:
-            runAsNonRoot: true
-            runAsUser: 65532
-            runAsGroup: 65532
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop:
-                - ALL
-            seccompProfile:
-              type: RuntimeDefault
-          volumeMounts:
-            - name: config
-              mountPath: /etc/mirror
-              readOnly: true
-            - name: cache
-              mountPath: /var/lib/registry
-              readOnly: true
       volumes:
         - name: config
           configMap:
-            name: moorgate-mirror-docker-io
+            name: moorgate
+        - name: trust
+          secret:
+            secretName: moorgate-signing
+            items:
+              - key: ca.crt
+                path: ca.crt
+        - name: logins
+          secret:
+            secretName: moorgate-mirrors
+            optional: true
         - name: tmp
           emptyDir:
-            sizeLimit: 128Mi
+            sizeLimit: 64Mi
         - name: cache
-          emptyDir:
-            sizeLimit: 20Gi
+          emptyDir: {}
 ---
 apiVersion: v1
 kind: Service
@@ -1777,445 +1468,13 @@ metadata:
     app.kubernetes.io/part-of: moorgate
 spec:
   selector:
-    app.kubernetes.io/name: moorgate-mirror-docker-io
+    app.kubernetes.io/name: moorgate-mirror
   ports:
     - name: http
       port: 8080
       targetPort: 8080
 ---
 apiVersion: v1
-kind: ConfigMap
-metadata:
-  name: moorgate-mirror-quay-io
-  namespace: moorgate
-  labels:
-    app.kubernetes.io/part-of: moorgate
-  annotations:
-    kustomize.toolkit.fluxcd.io/substitute: disabled
-data:
-  nginx.conf: |
-    worker_processes 2;
-    pid /tmp/nginx.pid;
-
-    events {
-      worker_connections 4096;
-    }
-
-    http {
-      access_log off;
-      client_body_temp_path /tmp/body;
-      proxy_temp_path /tmp/proxy;
-      fastcgi_temp_path /tmp/fastcgi;
-      uwsgi_temp_path /tmp/uwsgi;
-      scgi_temp_path /tmp/scgi;
-
-      upstream moorgate {
-        server moorgate.moorgate.svc:8080;
-        keepalive 64;
-        keepalive_requests 100000;
-      }
-
-      # The standby serves what is cached while the mirror cannot, as when its upstream is down.
-      upstream moorgate_quay-io {
-        server 127.0.0.1:20672 max_fails=0;
-        server 127.0.0.1:20673 max_fails=0 backup;
-        keepalive 16;
-      }
-
-      # The request under its public name. The gate is asked about this, and the route follows from this
-      # alone, so the two cannot disagree. containerd names the upstream in `ns`.
-      map $request_uri $moorgate_uri {
-        default $request_uri;
-        "~^/v2/quay\.io/" $request_uri;
-        "~^/v2/([^?]+\?(?:.*&)?ns=quay\.io(?:&.*)?)$" /v2/quay.io/$1;
-        # The registry has no layer of a mirror's to mount, so such a request starts a plain upload.
-        "~^(/v2/[^?]+/blobs/uploads/)\?(?:.*&)?from=quay\.io(?:/|%2[Ff])" $1;
-      }
-
-      map $moorgate_uri $moorgate_route {
-        default "";
-        "~^/v2/quay\.io/[^?]+/manifests/[\w.-]*(?:\?|$)" /_mirror/quay-io/tags-0;
-        "~^/v2/quay\.io/[^?]+/manifests/[^/?]+(?:\?|$)" /_mirror/quay-io/manifests;
-        "~^/v2/quay\.io/" /_mirror/quay-io/blobs;
-        # A name of some other registry must not be answered with a private image.
-        "~^/v2/[^?]+\?(?:.*&)?ns=(?!registry\.example\.com(?:&|$))" /_no_mirror;
-      }
-
-      # A mirror knows its repositories without the prefix, and does not add Docker Hub's library/.
-      map $moorgate_uri $moorgate_mirrored {
-        "~^/v2/docker\.io/([^/?]+/[^/?]+/[^/?]+(?:\?.*)?)$" /v2/library/$1;
-        "~^/v2/[^/]+/(.*)$" /v2/$1;
-      }
-
-      map $upstream_http_link $moorgate_link_20672 {
-        default "";
-        "~^</v2/(.*)$" "</v2/quay.io/$1";
-      }
-
-      map $moorgate_mirrored $moorgate_tag {
-        "~^([^?]*)" $1;
-      }
-
-      proxy_cache_path "/tmp/tags" keys_zone=moorgate_tags:4m max_size=64m inactive=365d use_temp_path=off;
-
-      server {
-        listen 0.0.0.0:8080;
-        server_name registry.example.com;
-
-        # Layers have no size limit and are streamed both ways.
-        client_max_body_size 0;
-        proxy_request_buffering off;
-        proxy_buffering off;
-        proxy_http_version 1.1;
-        # A token with many scopes is a long header.
-        large_client_header_buffers 4 64k;
-
-        # Every location asks the gate, unless it says otherwise.
-        auth_request /_moorgate;
-        auth_request_set $moorgate_status $upstream_status;
-        auth_request_set $moorgate_error $upstream_http_x_moorgate_error;
-        auth_request_set $moorgate_upload $upstream_http_x_moorgate_upload;
-        error_page 401 403 500 = @refused;
-
-        proxy_set_header Connection "";
-        proxy_set_header Host $http_host;
-        proxy_set_header Authorization "";
-        proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        proxy_set_header X-Forwarded-Proto $scheme;
-
-        location /v2/ {
-          if ($moorgate_route) {
-            rewrite ^ $moorgate_route last;
-          }
-          return 404;
-        }
-
-        location = /_mirror/quay-io/tags-0 {
-          internal;
-          proxy_pass http://moorgate_quay-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 10s;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/quay.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_20672;
-          # The gate has had its say before the cache is looked at.
-          proxy_buffering on;
-          proxy_cache moorgate_tags;
-          proxy_cache_key "quay.io $moorgate_tag";
-          proxy_ignore_headers Cache-Control Expires;
-          # A tag that has moved to a manifest which the upstream withholds keeps its last answer.
-          proxy_cache_use_stale error timeout http_404 http_429 http_500 http_502 http_503 http_504;
-          # One answer serves all clients, so nothing that the first one sends may shape it.
-          proxy_pass_request_headers off;
-          proxy_set_header Connection "";
-          proxy_set_header Accept "application/vnd.oci.image.index.v1+json, application/vnd.oci.image.manifest.v1+json, application/vnd.docker.distribution.manifest.list.v2+json, application/vnd.docker.distribution.manifest.v2+json";
-        }
-
-        location = /_mirror/quay-io/manifests {
-          internal;
-          proxy_pass http://moorgate_quay-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 10s;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/quay.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_20672;
-        }
-
-        location = /_mirror/quay-io/blobs {
-          internal;
-          proxy_pass http://moorgate_quay-io$moorgate_mirrored;
-          proxy_next_upstream error timeout http_429 http_500 http_502 http_503 http_504;
-          proxy_connect_timeout 2s;
-          proxy_read_timeout 5m;
-          absolute_redirect off;
-          proxy_redirect /v2/ /v2/quay.io/;
-          proxy_hide_header Link;
-          add_header Link $moorgate_link_20672;
-        }
-
-        location = /healthz {
-          auth_request off;
-          access_log off;
-          proxy_pass http://moorgate_quay-io/;
-        }
-
-        location = /_moorgate {
-          internal;
-          auth_request off;
-          proxy_pass http://moorgate/auth/nginx;
-          proxy_pass_request_body off;
-          proxy_buffer_size 16k;
-          proxy_busy_buffers_size 16k;
-          proxy_set_header Connection "";
-          proxy_set_header Content-Length "";
-          proxy_set_header X-Original-Method $request_method;
-          proxy_set_header X-Original-URI $moorgate_uri;
-          proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        }
-
-        # nginx drops the gate's message, and turns any status but 401 and 403 into 500.
-        location @refused {
-          types { }
-          default_type application/json;
-          add_header Docker-Distribution-Api-Version registry/2.0 always;
-          if ($moorgate_upload) {
-            rewrite ^ /_upload last;
-          }
-          if ($moorgate_status ~ 401$) {
-            return 401 $moorgate_error;
-          }
-          if ($moorgate_status ~ 40[03]$) {
-            return 403 $moorgate_error;
-          }
-          if ($moorgate_status ~ 429$) {
-            return 429 $moorgate_error;
-          }
-          if ($moorgate_status ~ 431$) {
-            return 431 '{"errors":[{"code":"UNSUPPORTED","message":"the headers are too large"}]}';
-          }
-          return 503 '{"errors":[{"code":"UNAVAILABLE","message":"cannot check this just now; try again"}]}';
-        }
-
-        location = /token {
-          auth_request off;
-          client_max_body_size 64k;
-          proxy_request_buffering on;
-          proxy_pass http://moorgate/token$is_args$args;
-          proxy_set_header Connection "";
-          proxy_set_header X-Forwarded-For $proxy_add_x_forwarded_for;
-        }
-
-        location / {
-          return 404;
-        }
-      }
-    }
-  mirror.yml: |
-    # For Distribution 3: registry serve THIS_FILE
-    version: 0.1
-    log:
-      level: warn
-      accesslog:
-        disabled: true
-    # No descriptor cache: with expiry, it can leave empty blobs behind.
-    storage:
-      filesystem:
-        rootdirectory: "/var/lib/registry"
-      # Expiry deletes.
-      delete:
-        enabled: true
-      maintenance:
-        uploadpurging:
-          enabled: false
-    # No auth section: the gate decides. Nothing but the proxy may reach this address.
-    http:
-      addr: 127.0.0.1:20672
-      relativeurls: true
-      # Has nginx keep each answer about a tag as expired, for use only when there is no newer one.
-      headers:
-        X-Accel-Expires: ["@1"]
-    # A login for quay.io goes in REGISTRY_PROXY_USERNAME and REGISTRY_PROXY_PASSWORD.
-    proxy:
-      remoteurl: "https://quay.io"
-      ttl: 604800s
-  standby.yml: |
-    # For Distribution 3: registry serve THIS_FILE
-    version: 0.1
-    log:
-      level: warn
-      accesslog:
-        disabled: true
-    # No descriptor cache: with expiry, it can leave empty blobs behind.
-    storage:
-      filesystem:
-        rootdirectory: "/var/lib/registry"
-      maintenance:
-        uploadpurging:
-          enabled: false
-        readonly:
-          enabled: true
-    # No auth section: the gate decides. Nothing but the proxy may reach this address.
-    http:
-      addr: 127.0.0.1:20673
-      relativeurls: true
----
-apiVersion: apps/v1
-kind: Deployment
-metadata:
-  name: moorgate-mirror-quay-io
-  namespace: moorgate
-  labels:
-    app.kubernetes.io/part-of: moorgate
-spec:
-  replicas: 1
-  strategy:
-    type: RollingUpdate
-    rollingUpdate:
-      maxUnavailable: 0
-      maxSurge: 1
-  selector:
-    matchLabels:
-      app.kubernetes.io/name: moorgate-mirror-quay-io
-  template:
-    metadata:
-      labels:
-        app.kubernetes.io/name: moorgate-mirror-quay-io
-      annotations:
-        moorgate.io/config: 4e6c5b404bdd8c8d
-    spec:
-      automountServiceAccountToken: false
-      enableServiceLinks: false
-      containers:
-        - name: nginx
-          image: docker.io/library/nginx:stable-alpine
-          imagePullPolicy: IfNotPresent
-          command:
-            - nginx
-            - -c
-            - /etc/mirror/nginx.conf
-            - -e
-            - stderr
-            - -g
-            - daemon off;
-          ports:
-            - name: http
-              containerPort: 8080
-          readinessProbe:
-            httpGet:
-              path: /healthz
-              port: 8080
-            periodSeconds: 2
-            timeoutSeconds: 5
-          lifecycle:
-            preStop:
-              sleep:
-                seconds: 5
-          resources:
-            requests:
-              cpu: 10m
-              memory: 32Mi
-            limits:
-              memory: 256Mi
-          securityContext:
-            runAsNonRoot: true
-            runAsUser: 65532
-            runAsGroup: 65532
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop:
-                - ALL
-            seccompProfile:
-              type: RuntimeDefault
-          volumeMounts:
-            - name: config
-              mountPath: /etc/mirror
-              readOnly: true
-            - name: tmp
-              mountPath: /tmp
-        - name: mirror
-          image: docker.io/library/registry:3
-          imagePullPolicy: IfNotPresent
-          command:
-            - sh
-            - -c
-            - trap exit TERM; while :; do registry serve /etc/mirror/mirror.yml & wait; sleep 5; done
-          env:
-            - name: OTEL_TRACES_EXPORTER
-              value: none
-            - name: REGISTRY_PROXY_USERNAME
-              valueFrom:
-                secretKeyRef:
-                  name: moorgate-mirrors
-                  key: quay.io.username
-                  optional: true
-            - name: REGISTRY_PROXY_PASSWORD
-              valueFrom:
-                secretKeyRef:
-                  name: moorgate-mirrors
-                  key: quay.io.password
-                  optional: true
-          lifecycle:
-            preStop:
-              sleep:
-                seconds: 5
-          resources:
-            requests:
-              cpu: 50m
-              memory: 64Mi
-            limits:
-              memory: 1Gi
-          securityContext:
-            runAsNonRoot: true
-            runAsUser: 65532
-            runAsGroup: 65532
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop:
-                - ALL
-            seccompProfile:
-              type: RuntimeDefault
-          volumeMounts:
-            - name: config
-              mountPath: /etc/mirror
-              readOnly: true
-            - name: cache
-              mountPath: /var/lib/registry
-        - name: standby
-          image: docker.io/library/registry:3
-          imagePullPolicy: IfNotPresent
-          command:
-            - registry
-            - serve
-            - /etc/mirror/standby.yml
-          env:
-            - name: OTEL_TRACES_EXPORTER
-              value: none
-          lifecycle:
-            preStop:
-              sleep:
-                seconds: 5
-          resources:
-            requests:
-              cpu: 10m
-              memory: 32Mi
-            limits:
-              memory: 1Gi
-          securityContext:
-            runAsNonRoot: true
-            runAsUser: 65532
-            runAsGroup: 65532
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop:
-                - ALL
-            seccompProfile:
-              type: RuntimeDefault
-          volumeMounts:
-            - name: config
-              mountPath: /etc/mirror
-              readOnly: true
-            - name: cache
-              mountPath: /var/lib/registry
-              readOnly: true
-      volumes:
-        - name: config
-          configMap:
-            name: moorgate-mirror-quay-io
-        - name: tmp
-          emptyDir:
-            sizeLimit: 128Mi
-        - name: cache
-          emptyDir:
-            sizeLimit: 5Gi
----
-apiVersion: v1
 kind: Service
 metadata:
   name: moorgate-mirror-quay-io
@@ -2224,7 +1483,7 @@ metadata:
     app.kubernetes.io/part-of: moorgate
 spec:
   selector:
-    app.kubernetes.io/name: moorgate-mirror-quay-io
+    app.kubernetes.io/name: moorgate-mirror
   ports:
     - name: http
       port: 8080

@@ -105,10 +105,10 @@ class GateTest {
   }
 
   @Test
-  void aTokenOutlastsARotationButNotItsLifetime() {
+  void aTokenOutlastsARotationButNotItsLifetimeAndAMinute() {
     String token = doors.bearer(basic("bob"), PULL);
     doors.rotate();
-    doors.clock.advance(Duration.ofSeconds(299));
+    doors.clock.advance(Duration.ofSeconds(359));
     assertThat(doors.ask(token, "GET", MANIFEST)).isEqualTo(Reply.EMPTY);
     doors.clock.advance(Duration.ofSeconds(1));
     assertInvalid(token);
@@ -117,7 +117,7 @@ class GateTest {
   @Test
   void aTokenFromTheFutureIsInvalid() {
     String token = doors.bearer(basic("bob"), PULL);
-    doors.clock.advance(Duration.ofSeconds(-31));
+    doors.clock.advance(Duration.ofSeconds(-91));
     assertInvalid(token);
   }
 

@@ -14,6 +14,7 @@ import io.moorgate.identity.PasswordCheck;
 import io.moorgate.identity.PasswordHash;
 import io.moorgate.identity.Users;
 import io.moorgate.keys.RegistryTokens;
+import io.moorgate.keys.TokenVerifier;
 import io.moorgate.testing.Doors;
 import io.moorgate.testing.TestClock;
 import java.lang.reflect.Field;
@@ -52,6 +53,7 @@ class CachesAreBoundedTest {
         Map.of(
             PasswordCheck.class, new PasswordCheck(Runnable::run),
             RegistryTokens.class, tokens,
+            TokenVerifier.class, TokenVerifier.trusting(List.of(), "issuer", "service"),
             RemoteLoginCheck.class, new RemoteLoginCheck("back end", clock),
             OidcLogin.class, new OidcLogin(clock));
 
