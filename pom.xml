@@ -779,8 +779,8 @@
     <profile>
       <id>mutation</id>
       <properties>
-        <mutation.classes>io.moorgate.policy.*,io.moorgate.text.Glob*,io.moorgate.gate.*,io.moorgate.oci.Route*,io.moorgate.oci.Scope*,io.moorgate.realm.Realm*,io.moorgate.identity.*,io.moorgate.keys.RegistryTokens*,io.moorgate.access.Grant*,io.moorgate.login.*Login*</mutation.classes>
-        <mutation.tests>io.moorgate.policy.*Test,io.moorgate.text.Glob*Test,io.moorgate.gate.*Test,io.moorgate.oci.Route*Test,io.moorgate.oci.Scope*Test,io.moorgate.realm.*Test,io.moorgate.identity.*Test,io.moorgate.keys.*Test,io.moorgate.access.*Test,io.moorgate.login.*Test</mutation.tests>
+        <mutation.classes>io.moorgate.policy.*,io.moorgate.text.Glob*,io.moorgate.gate.*,io.moorgate.oci.Route*,io.moorgate.oci.Scope*,io.moorgate.realm.Realm*,io.moorgate.identity.*,io.moorgate.keys.RegistryTokens*,io.moorgate.keys.TokenVerifier*,io.moorgate.text.Network*,io.moorgate.access.Grant*,io.moorgate.login.*Login*</mutation.classes>
+        <mutation.tests>io.moorgate.policy.*Test,io.moorgate.text.Glob*Test,io.moorgate.text.NetworkTest,io.moorgate.gate.*Test,io.moorgate.oci.Route*Test,io.moorgate.oci.Scope*Test,io.moorgate.realm.*Test,io.moorgate.identity.*Test,io.moorgate.keys.*Test,io.moorgate.access.*Test,io.moorgate.login.*Test</mutation.tests>
       </properties>
       <build>
         <plugins>

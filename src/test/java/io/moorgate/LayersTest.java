@@ -19,7 +19,7 @@ class LayersTest {
           "cli",
           "server",
           "api",
-          "realm gate admission mirror",
+          "realm gate admission mirror kubelet",
           "web",
           "doctor lifecycle",
           "controller install transfer migration",

@@ -44,15 +44,14 @@ public record Grant(
     if (name.startsWith(GATE_ONLY)) {
       return new Decision(false, "names under " + GATE_ONLY + " are reserved");
     }
-    if (action != Action.PULL && config.mirrors().serving(name).isPresent()) {
-      return new Decision(false, "a mirror can only be pulled from");
+    if (!login.reaches(action, name)) {
+      return new Decision(
+          false,
+          login.accessToken().isPresent()
+              ? "the access token does not reach that far"
+              : "a kubelet's token can only pull");
     }
-    if (action == Action.OPEN
-        ? login.accessToken().isPresent()
-        : !login.limits().permit(action, name)) {
-      return new Decision(false, "the access token does not reach that far");
-    }
-    return config.policy().decide(login.identity(), action, name);
+    return config.decide(login.identity(), login.address(), action, name);
   }
 
   /** Holds the scopes against what a registry token carries. */

@@ -1,23 +1,17 @@
 package io.moorgate.access;
 
-import io.moorgate.config.KubernetesNames;
+import io.moorgate.config.Callers;
 import io.moorgate.config.LoginSettings;
 import io.moorgate.config.OidcProvider;
-import io.moorgate.config.QualifiedName;
-import io.moorgate.identity.Claims;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.login.LdapLogin;
 import io.moorgate.login.OidcLogin;
-import io.moorgate.policy.Subject;
 import io.moorgate.store.Snapshot;
 import io.moorgate.text.Quote;
-import io.moorgate.text.Spelling;
 import java.time.Clock;
 import java.time.Instant;
-import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /**
  * A caller that {@code can-i} imagines. A group stands for a user who is in that group and no
@@ -26,42 +20,6 @@ import java.util.Set;
  * @param accessToken the name of the token that the user would log in with
  */
 public record SimulatedCaller(Identity identity, Optional<String> accessToken) {
-  /** No repository's name can hold this one, so nothing is granted to it by name. */
-  private static final String SOMEONE = "(someone)";
-
-  /** The identity for a subject. Only a provider's and a ServiceAccount's can have claims. */
-  public static Identity identity(String subject, Claims claims) {
-    int colon = subject.indexOf(':');
-    String kind = colon < 0 ? subject : subject.substring(0, colon + 1);
-    String name = subject.substring(colon + 1);
-    Identity identity =
-        switch (kind) {
-          case "anonymous", "anyone" -> new Identity.Anonymous();
-          case "authenticated" -> new Identity.User(SOMEONE);
-          case "user:" -> new Identity.User(name);
-          case "group:" -> new Identity.User(SOMEONE, Set.of(name));
-          case "namespace:" -> new Identity.Namespace(KubernetesNames.namespace(name));
-          case "serviceaccount:" -> account(name, claims);
-          case "oidc:" -> new Identity.Oidc(name, claims);
-          default ->
-              throw new IllegalArgumentException(
-                  colon < 0
-                      ? Spelling.unknown(
-                          "subject", subject, List.of("anonymous", "user:" + subject))
-                      : Spelling.unknown(
-                          "kind of subject", subject.substring(0, colon), Subject.KINDS));
-        };
-    if (!identity.claims().equals(claims)) {
-      throw new IllegalArgumentException("only oidc: and serviceaccount: subjects have claims");
-    }
-    return identity;
-  }
-
-  private static Identity account(String name, Claims claims) {
-    var account = QualifiedName.parse(name);
-    return new Identity.ServiceAccount(account.namespace(), account.name(), claims);
-  }
-
   /** What a login with the right credential would come to. It asks the directory, if need be. */
   public LoginResult login(Snapshot state, Clock clock) {
     LoginSettings settings = state.config().logins();
@@ -89,7 +47,7 @@ public record SimulatedCaller(Identity identity, Optional<String> accessToken) {
   }
 
   private boolean isNamedUser() {
-    return identity instanceof Identity.User user && !user.name().equals(SOMEONE);
+    return identity instanceof Identity.User user && !user.name().equals(Callers.SOMEONE);
   }
 
   /** Why the real caller could not log in as things stand. */

@@ -1,28 +1,23 @@
 package io.moorgate.cli;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.access.Grant;
 import io.moorgate.access.SimulatedCaller;
 import io.moorgate.config.Config;
 import io.moorgate.config.OidcProvider;
-import io.moorgate.identity.Claims;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
-import io.moorgate.oci.Action;
-import io.moorgate.oci.Repository;
-import io.moorgate.oci.Scope;
-import io.moorgate.os.LocalFiles;
+import io.moorgate.policy.NearMiss;
+import io.moorgate.policy.Policy;
+import io.moorgate.policy.Question;
 import io.moorgate.store.Snapshot;
 import io.moorgate.store.StateSection;
 import io.moorgate.store.Store;
-import io.moorgate.text.Json;
-import java.nio.file.Path;
-import java.util.LinkedHashMap;
+import io.moorgate.text.Failure;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -32,71 +27,66 @@ import picocli.CommandLine.Parameters;
     description = "Say whether the policy allows something, and by which rule. No exits with 1.",
     footer = "moorgate can-i push apps/web --as user:alice")
 final class CanICommand extends StoreCommand {
-  @Parameters(
-      index = "0",
-      paramLabel = "ACTION",
-      description = "pull, push, delete, catalog, or open for an application.")
-  String verb;
+  static final String ACTION = "pull, push, delete, catalog, or open for an application.";
+  static final String REPOSITORY = "Its name, with no host or tag. The catalog needs none.";
 
-  @Parameters(
-      index = "1",
-      arity = "0..1",
-      paramLabel = "REPOSITORY",
-      description = "Its name, with no host or tag. The catalog needs none.")
-  @Nullable String repository;
+  @Parameters(index = "0", arity = "0..1", paramLabel = "ACTION", description = ACTION)
+  @Nullable String verb;
 
-  @Option(
-      names = "--as",
-      required = true,
-      paramLabel = "SUBJECT",
-      description =
-          "anonymous, user:NAME, group:NAME, namespace:NAME, serviceaccount:NS/NAME or oidc:NAME.")
-  String subject;
+  @Parameters(index = "1", arity = "0..1", paramLabel = "REPOSITORY", description = REPOSITORY)
+  String repository = "";
 
-  @Option(
-      names = "--claim",
-      paramLabel = "NAME=TEXT",
-      description = "A claim of the caller's token.")
-  Map<String, String> claims = new LinkedHashMap<>();
+  @Mixin CallerOptions callerOptions;
 
-  @Option(names = "--claims", paramLabel = "FILE", description = "Its claims, as a JSON object.")
-  @Nullable Path claimsFile;
+  @Option(names = "--list", description = "Show all that the caller may do.")
+  boolean list;
 
-  @Option(
-      names = "--token",
-      paramLabel = "NAME",
-      description = "The access token that the user logs in with.")
-  @Nullable String token;
+  @Mixin Listing listing;
 
   @Override
   void run(Store store) {
-    Scope scope = scope();
-    var caller =
-        new SimulatedCaller(
-            checked(() -> SimulatedCaller.identity(subject, claims())), Optional.ofNullable(token));
+    if (list == (verb != null)) {
+      throw wrongUsage("give either an ACTION or --list");
+    } else if (!list && listing.format != Listing.Format.TABLE) {
+      throw wrongUsage("--output goes with --list");
+    }
+    Optional<Question> question =
+        checked(() -> Optional.ofNullable(verb).map(word -> Question.parse(word, repository)));
+    SimulatedCaller caller = checked(callerOptions::caller);
+    String address = checked(callerOptions::address);
     Snapshot state =
         Snapshot.read(store, clock(), StateSection.USERS, StateSection.TOKENS, StateSection.LDAP);
-    LoginResult login = caller.login(state, clock());
-    if (login instanceof LoginResult.Accepted accepted) {
-      Scope asked = state.config().mirrors().prefixed(scope);
-      Grant grant = Grant.of(state.config(), accepted, List.of(asked));
-      answer(
-          grant.isComplete(),
-          grant.isComplete() ? "granted by " + grant.rules().get(0) : grant.reason());
-      if (!grant.isComplete()) {
-        noteRuleErrors(state.config(), accepted.identity(), asked);
+    LoginResult login = caller.login(state, clock()).from(address);
+    if (!(login instanceof LoginResult.Accepted accepted)) {
+      String why = "cannot log in: " + ((LoginResult.Refused) login).reason();
+      if (list) {
+        throw new Failure(why);
       }
-    } else {
-      answer(false, "cannot log in: " + ((LoginResult.Refused) login).reason());
+      answer(false, why);
       noteProviderError(state.config(), caller.identity());
+    } else if (question.isPresent()) {
+      ask(state.config(), accepted, question.get());
+    } else {
+      listing.printBare(out(), PermissionList.of(state.config(), accepted), PermissionList::line);
     }
     caller.caveat(state).ifPresent(terminal()::note);
   }
 
-  private void noteRuleErrors(Config config, Identity identity, Scope scope) {
-    String name = config.mirrors().canonical(scope.name());
-    for (Action action : scope.actions()) {
-      config.policy().conditionErrors(identity, action, name).forEach(terminal()::note);
+  private void ask(Config config, LoginResult.Accepted login, Question question) {
+    Grant grant = Grant.of(config, login, List.of(config.mirrors().prefixed(question.scope())));
+    answer(
+        grant.isComplete(),
+        grant.isComplete() ? "granted by " + grant.rules().get(0) : grant.reason());
+    Question asked = config.mirrors().resolve(question);
+    if (!grant.isComplete()
+        && login.reaches(asked.action(), asked.name())
+        && !config.isOutOfReach(asked.action(), asked.name())) {
+      Policy policy = config.policy();
+      policy
+          .conditionErrors(login.identity(), asked.action(), asked.name())
+          .forEach(terminal()::note);
+      NearMiss.closest(policy, login.identity(), login.address(), asked)
+          .forEach(miss -> terminal().note(miss.toString()));
     }
   }
 
@@ -113,27 +103,5 @@ final class CanICommand extends StoreCommand {
     out().println(yes ? "yes" : "no");
     out().println(why);
     exitCode = yes ? 0 : Moorgate.FAILED;
-  }
-
-  private Claims claims() {
-    if (!((claimsFile == null ? Json.object() : Json.parse(LocalFiles.readText(claimsFile)))
-        instanceof ObjectNode all)) {
-      throw new IllegalArgumentException(claimsFile + " does not hold a JSON object");
-    }
-    claims.forEach(all::put);
-    return new Claims(all);
-  }
-
-  private Scope scope() {
-    String name = repository;
-    Action action = verb.equalsIgnoreCase("open") ? Action.OPEN : checked(() -> Action.parse(verb));
-    if (action == Action.CATALOG) {
-      return Scope.CATALOG;
-    }
-    if (name == null) {
-      throw wrongUsage(action + " needs a REPOSITORY");
-    }
-    return checked(
-        () -> action == Action.OPEN ? Scope.ofApp(name) : Scope.of(new Repository(name), action));
   }
 }

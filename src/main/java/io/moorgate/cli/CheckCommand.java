@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 import io.moorgate.config.Config;
 import io.moorgate.config.ConfigWarnings;
 import io.moorgate.identity.Htpasswd;
+import io.moorgate.os.LocalFiles;
 import io.moorgate.policy.Policy;
 import io.moorgate.store.BindPassword;
 import io.moorgate.store.ClusterStore;
@@ -13,11 +14,14 @@ import io.moorgate.store.Snapshot;
 import io.moorgate.store.StateSection;
 import io.moorgate.store.Store;
 import io.moorgate.text.Fault;
+import io.moorgate.text.InvalidFile;
 import io.moorgate.text.TextFile;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -30,6 +34,12 @@ import picocli.CommandLine.Option;
 final class CheckCommand extends StateCommand {
   @Option(names = "--strict", description = "Exit with 1 on a warning too.")
   boolean strict;
+
+  @Option(
+      names = "--against",
+      paramLabel = "OLD.yaml",
+      description = "Print who gains and who loses what, compared with this earlier config.")
+  @Nullable Path earlier;
 
   @Override
   void runInDirectory(DirectoryStore directory) {
@@ -58,8 +68,20 @@ final class CheckCommand extends StateCommand {
         .toList();
   }
 
+  private void printChanges(Config before, Config after) {
+    List<List<String>> changes = new ChangeList(before, after).lines();
+    if (changes.isEmpty()) {
+      out().println("nobody gains or loses anything");
+    }
+    Listing.table(out(), changes);
+  }
+
   private void check(Store store, Predicate<Config> hasPods) {
     Snapshot state = Snapshot.check(store, clock());
+    InvalidFile.throwIfAny(state.config().failedTests());
+    if (earlier != null) {
+      printChanges(Config.parseUntested(LocalFiles.readText(earlier)), state.config());
+    }
     state.config().logins().ldap().ifPresent(ldap -> BindPassword.of(ldap, state.bindPassword()));
     List<String> warnings = warningsOf(store, state, hasPods.test(state.config()));
     warnings.forEach(warning -> terminal().err().println("warning: " + warning));
@@ -70,10 +92,11 @@ final class CheckCommand extends StateCommand {
     Policy policy = state.config().policy();
     out()
         .printf(
-            "ok (users: %d, rules: %s)%n",
+            "ok (users: %d, rules: %s%s)%n",
             state.users().entries().size(),
             policy.rules().equals(Policy.defaultRules(state.config().logins().clientAccount()))
                 ? "the default"
-                : policy.rules().size());
+                : policy.rules().size(),
+            state.config().tests().isEmpty() ? "" : ", tests: " + state.config().tests().size());
   }
 }

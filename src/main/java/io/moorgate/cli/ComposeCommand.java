@@ -60,6 +60,6 @@ final class ComposeCommand extends Subcommand {
             ? LocalFiles.readText(configFile)
             : ComposeFile.defaultConfig(
                 requireNonNullElse(host, Host.parse("localhost:5000")), files.isPresent());
-    return new ComposeFile(image, registryImage, file, Config.parse(file), files);
+    return new ComposeFile(image, registryImage, file, Config.parseStrictly(file), files);
   }
 }

@@ -30,6 +30,7 @@ import picocli.CommandLine.Option;
       ProxyCommand.Envoy.class,
       ProxyCommand.Traefik.class,
       IngressNginxCommand.class,
+      KubeletCommand.class,
       ComposeCommand.class
     })
 final class ConfigCommand {

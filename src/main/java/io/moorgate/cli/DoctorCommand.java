@@ -2,6 +2,7 @@ package io.moorgate.cli;
 
 import io.moorgate.config.Config;
 import io.moorgate.config.KubernetesNames;
+import io.moorgate.config.QualifiedName;
 import io.moorgate.doctor.Doctor;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Identity;
@@ -38,6 +39,12 @@ final class DoctorCommand extends StateCommand {
   @Nullable String from;
 
   @Option(
+      names = "--service-account",
+      paramLabel = "NS/NAME",
+      description = "Pull with this account's own token, as a kubelet's credential provider does.")
+  @Nullable String account;
+
+  @Option(
       names = "--username",
       paramLabel = "NAME",
       description = "Pull as this user, and not as the namespace or anonymously.")
@@ -63,8 +70,10 @@ final class DoctorCommand extends StateCommand {
 
   @Override
   void runInDirectory(DirectoryStore directory) {
-    if (from != null) {
-      throw wrongUsage("--from works on a cluster, so it needs --namespace");
+    if (from != null || account != null) {
+      throw wrongUsage(
+          (from != null ? "--from" : "--service-account")
+              + " works on a cluster, so it needs --namespace");
     }
     exitCode = doctor().follow(directory) ? 0 : Moorgate.FAILED;
   }
@@ -77,11 +86,14 @@ final class DoctorCommand extends StateCommand {
   private Doctor doctor() {
     if ((user != null) != fromInput) {
       throw wrongUsage("--username and --password-stdin go together");
+    } else if (account != null && (from != null || user != null)) {
+      throw wrongUsage("--service-account does not go with --from or --username");
     }
     var pull =
         new Doctor.Pull(
             Optional.ofNullable(image),
             checked(() -> Optional.ofNullable(from).map(KubernetesNames::namespace)),
+            checked(() -> Optional.ofNullable(account).map(QualifiedName::parse)),
             Optional.ofNullable(user)
                 .map(u -> new Credentials.Password(u.name(), terminal().passwordFromInput())),
             caFile == null ? List.of() : Pem.certificates(LocalFiles.readText(caFile)),

@@ -8,10 +8,12 @@ import io.moorgate.oci.Host;
 import io.moorgate.os.LocalFiles;
 import io.moorgate.store.Store;
 import io.moorgate.text.Failure;
+import io.moorgate.text.Network;
 import io.moorgate.text.Quote;
 import java.net.URI;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -47,14 +49,22 @@ final class ImportCommand {
         description = "The registry's auth.token.service (default: the host).")
     @Nullable String service;
 
+    @Option(
+        names = "--trusted-proxies",
+        paramLabel = "CIDR",
+        split = ",",
+        description = "The proxies in front, whose X-Forwarded-For names the client for `ip`.")
+    List<String> trustedProxies = new ArrayList<>();
+
     @Override
     void run(Store store) {
       Optional<URI> url =
           host.isLoopback() ? Optional.of(URI.create("http://localhost:8080")) : Optional.empty();
+      List<Network> proxies = checked(() -> trustedProxies.stream().map(Network::parse).toList());
       DockerAuth source =
           DockerAuth.convert(
               LocalFiles.readText(file),
-              new DockerAuth.Registry(host, url, Optional.ofNullable(service)));
+              new DockerAuth.Registry(host, url, Optional.ofNullable(service), proxies));
       var takeover = new ConfigImport(store, clock());
       List<String> others = takeover.configAndUsers(source);
       int count = source.users().size();

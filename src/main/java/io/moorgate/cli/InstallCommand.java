@@ -3,7 +3,6 @@ package io.moorgate.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.moorgate.config.Config;
-import io.moorgate.config.TrustedProxies;
 import io.moorgate.install.DefaultConfig;
 import io.moorgate.install.Exposure;
 import io.moorgate.install.Installation;
@@ -15,6 +14,7 @@ import io.moorgate.oci.Host;
 import io.moorgate.oci.ImageReference;
 import io.moorgate.os.LocalFiles;
 import io.moorgate.text.InvalidFile;
+import io.moorgate.text.Network;
 import io.moorgate.text.TextFile;
 import java.net.URI;
 import java.nio.file.Path;
@@ -104,7 +104,7 @@ final class InstallCommand extends Subcommand {
           "--node-port does not go with --serverless, --secrets-only or --no-registry");
     }
     TextFile file = configFile == null ? defaultConfig() : LocalFiles.readText(configFile);
-    Config config = Config.parse(file);
+    Config config = Config.parseStrictly(file);
     if (host != null && !host.equals(config.host())) {
       throw wrongUsage("--host is " + host + ", but " + file + " says " + config.host());
     }
@@ -176,7 +176,7 @@ final class InstallCommand extends Subcommand {
     return serverless ? Optional.of(Config.parseUrl("https://auth." + name)) : Optional.empty();
   }
 
-  private static Set<TrustedProxies.Network> networks(Config config) {
+  private static Set<Network> networks(Config config) {
     return Set.copyOf(config.trustedProxies().networks());
   }
 

@@ -49,6 +49,7 @@ final class Moorgate {
           ImageCommand.class,
           KeysCommand.class,
           CanICommand.class,
+          WhoCanCommand.class,
           CheckCommand.class,
           DoctorCommand.class,
           ConfigCommand.class,
@@ -57,6 +58,7 @@ final class Moorgate {
           UninstallCommand.class,
           ReconcileCommand.class,
           ReadOnlyCommand.class,
+          CredentialProviderCommand.class,
           HelpCommand.class,
           VersionCommand.class);
 

@@ -13,6 +13,7 @@ import io.moorgate.store.TokenFiles;
 import io.moorgate.text.Durations;
 import io.moorgate.text.Glob;
 import io.moorgate.text.Json;
+import io.moorgate.text.Network;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -67,6 +68,13 @@ final class TokenCommand {
         description = "Only these of the user's repositories.")
     @Nullable List<String> repositories;
 
+    @Option(
+        names = "--from",
+        paramLabel = "CIDR",
+        split = ",",
+        description = "Only for clients at these addresses.")
+    @Nullable List<String> from;
+
     @Override
     void run(Store store) {
       String secret = AccessToken.newSecret();
@@ -80,6 +88,8 @@ final class TokenCommand {
       if ((actions != null && actions.isEmpty())
           || (repositories != null && repositories.isEmpty())) {
         throw new IllegalArgumentException("--actions and --repositories cannot be empty");
+      } else if (from != null && from.isEmpty()) {
+        throw new IllegalArgumentException("--from cannot be empty");
       }
       List<String> globs = requireNonNullElse(repositories, List.of());
       globs.forEach(Rule::parseRepositories);
@@ -92,7 +102,11 @@ final class TokenCommand {
           now.plus(Durations.parse(expires, Duration.ofSeconds(1), Duration.ofDays(3650))),
           new AccessTokenLimits(
               Set.copyOf(requireNonNullElse(actions, List.of())),
-              globs.stream().map(Glob::parsePlain).toList()));
+              globs.stream().map(Glob::parsePlain).toList(),
+              requireNonNullElse(from, List.<String>of()).stream()
+                  .map(String::strip)
+                  .map(Network::parse)
+                  .toList()));
     }
   }
 

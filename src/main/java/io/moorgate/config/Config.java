@@ -1,8 +1,14 @@
 package io.moorgate.config;
 
+import io.moorgate.identity.Identity;
+import io.moorgate.oci.Action;
 import io.moorgate.oci.Host;
+import io.moorgate.policy.Decision;
 import io.moorgate.policy.NamespaceRules;
 import io.moorgate.policy.Policy;
+import io.moorgate.text.Fault;
+import io.moorgate.text.InvalidFile;
+import io.moorgate.text.Network;
 import io.moorgate.text.TextFile;
 import java.net.URI;
 import java.util.List;
@@ -22,6 +28,7 @@ public record Config(
     URI url,
     TokenSettings token,
     Policy policy,
+    List<Expectation> tests,
     Challenge challenge,
     PullSecretSettings pullSecrets,
     TlsSettings tls,
@@ -41,6 +48,7 @@ public record Config(
           "token",
           "groups",
           "rules",
+          "tests",
           "gate",
           "pullSecrets",
           "tls",
@@ -59,12 +67,48 @@ public record Config(
   }
 
   /**
-   * Parses the file.
+   * Parses the file. Rules that grant what a test forbids are a fault. Those that only fail a
+   * {@code can} are not, so that nothing holds up taking access away.
    *
    * @throws InvalidFile with every fault
    */
   public static Config parse(TextFile file) {
+    Config config = parseUntested(file);
+    if (config.tests.stream().anyMatch(test -> !test.can() && test.failure(config).isPresent())) {
+      throw new InvalidFile(config.failedTests());
+    }
+    return config;
+  }
+
+  /** The same for a file that is about to be deployed, in which every test must hold. */
+  public static Config parseStrictly(TextFile file) {
+    Config config = parseUntested(file);
+    InvalidFile.throwIfAny(config.failedTests());
+    return config;
+  }
+
+  /** The same for a file that is only looked at. */
+  public static Config parseUntested(TextFile file) {
     return YamlValue.read(file, Config::read);
+  }
+
+  public List<Fault> failedTests() {
+    return tests.stream()
+        .flatMap(test -> test.failure(this).stream())
+        .limit(Fault.MAX_PER_FILE)
+        .toList();
+  }
+
+  /** Asks the policy, unless no rule could grant it. */
+  public Decision decide(Identity caller, String address, Action action, String name) {
+    return isOutOfReach(action, name)
+        ? new Decision(false, "a mirror can only be pulled from")
+        : policy.decide(caller, address, action, name);
+  }
+
+  /** Whether nobody may do this, whatever the rules say. */
+  public boolean isOutOfReach(Action action, String name) {
+    return action != Action.PULL && mirrors.serving(name).isPresent();
   }
 
   private static Config read(YamlValue root) {
@@ -76,13 +120,13 @@ public record Config(
         host,
         fields.get("url").as(Config::parseUrl).orElse(URI.create("https://" + host)),
         token,
-        PolicyReader.read(
-            fields.get("groups"), fields.get("rules"), token.service(), logins.clientAccount()),
+        PolicyReader.read(fields.get("groups"), fields.get("rules"), token.service(), logins),
+        Expectation.readAll(fields.get("tests"), logins),
         fields.get("gate").fields("challenge").get("challenge").choice(Challenge.BEARER),
         PullSecretSettings.read(fields.get("pullSecrets")),
         TlsSettings.read(fields.get("tls")),
         logins,
-        new TrustedProxies(fields.get("trustedProxies").listOf(TrustedProxies.Network::parse)),
+        new TrustedProxies(fields.get("trustedProxies").listOf(Network::parse)),
         fields.get("auditLog").as(AuditDestination::parse).orElse(AuditDestination.STANDARD_OUTPUT),
         Mirrors.read(fields.get("mirrors"), host),
         ImageSettings.read(fields.get("images")));

@@ -4,6 +4,7 @@ import io.moorgate.oci.Host;
 import io.moorgate.oci.ImageReference;
 import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
+import io.moorgate.policy.Question;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -83,6 +84,11 @@ public record Mirrors(List<Mirror> all) {
         .map(mirror -> new Repository(mirror.prefix() + "/" + scope.name()).name())
         .map(name -> new Scope(scope.type(), scope.resourceClass(), name, scope.actions()))
         .orElse(scope);
+  }
+
+  /** The question as the policy gets it from a client who spells the name so. */
+  public Question resolve(Question asked) {
+    return new Question(asked.action(), canonical(prefixed(asked.scope()).name()));
   }
 
   /** The mirror that serves this name without its prefix. */

@@ -79,6 +79,10 @@ public record OidcProvider(
         new Discovery(issuer, document.orElse(URI.create("")), TrustedRoots.read(fields)));
   }
 
+  public boolean admits(Identity.Oidc caller) {
+    return when.isEmpty() || when.get().holds(caller);
+  }
+
   private static String notBlank(String text) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("cannot be empty");

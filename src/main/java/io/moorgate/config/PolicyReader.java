@@ -6,7 +6,10 @@ import io.moorgate.policy.Condition;
 import io.moorgate.policy.Policy;
 import io.moorgate.policy.Rule;
 import io.moorgate.policy.Subject;
+import io.moorgate.text.Network;
+import io.moorgate.text.Quote;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -15,10 +18,12 @@ import java.util.function.Function;
 
 /** Reads the {@code groups} and {@code rules} sections. */
 final class PolicyReader {
+  private static final int MAX_NAME_LENGTH = 100;
+
   private PolicyReader() {}
 
-  static Policy read(
-      YamlValue groups, YamlValue rules, String service, Optional<String> clientAccount) {
+  static Policy read(YamlValue groups, YamlValue rules, String service, LoginSettings logins) {
+    Set<String> names = new HashSet<>();
     Map<String, List<String>> members = new HashMap<>();
     groups
         .entries()
@@ -29,12 +34,23 @@ final class PolicyReader {
     return new Policy(
         members,
         rules.isWritten()
-            ? rules.items().stream().map(rule -> rule(rule, service)).toList()
-            : Policy.defaultRules(clientAccount));
+            ? rules.items().stream().map(rule -> rule(rule, service, names)).toList()
+            : Policy.defaultRules(logins.clientAccount()),
+        logins.accountsPullAsNamespace());
   }
 
-  private static Rule rule(YamlValue rule, String service) {
-    var fields = rule.fields("subjects", "actions", "repositories", "except", "apps", "when");
+  private static Rule rule(YamlValue rule, String service, Set<String> names) {
+    var fields =
+        rule.fields(
+            "name", "subjects", "actions", "repositories", "except", "apps", "from", "when");
+    Optional<String> name = fields.get("name").as(PolicyReader::parseName);
+    if (name.isPresent() && !names.add(name.get())) {
+      fields.get("name").fault("another rule has this name too");
+    }
+    // An empty list was meant to narrow the rule, and would not.
+    if (fields.get("from").isWritten()) {
+      fields.get("from").required();
+    }
     if (fields.get("apps").isWritten()) {
       fields.get("apps").required();
     }
@@ -49,13 +65,21 @@ final class PolicyReader {
       fields.get("repositories").required();
     }
     return new Rule(
-        rule.origin(),
+        name.map(rule::origin).orElseGet(rule::origin),
         fields.get("subjects").required().listOf(Subject::parse),
         actions,
         fields.get("repositories").listOf(Rule::parseRepositories),
         fields.get("except").listOf(Rule::parseRepositories),
         fields.get("apps").listOf(Rule::parseApps),
+        fields.get("from").listOf(Network::parse),
         condition(fields.get("when"), text -> Condition.inRule(text, service)));
+  }
+
+  private static String parseName(String text) {
+    if (text.isEmpty() || text.length() > MAX_NAME_LENGTH || !Quote.isPrintable(text)) {
+      throw new IllegalArgumentException("a rule's name has 1 to 100 visible characters");
+    }
+    return text;
   }
 
   /** A {@code when} that is left empty was meant to narrow something, so it is a fault. */

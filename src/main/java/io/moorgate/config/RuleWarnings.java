@@ -87,13 +87,9 @@ record RuleWarnings(Config config, Rule rule, Map<String, YamlValue> written) {
     checkPattern(place, glob);
     if (glob.toString().equals("**") || rule.repositories().stream().allMatch(glob::equals)) {
       place.fault("this leaves none of the rule's repositories");
-    } else if (rule.repositories().stream().noneMatch(other -> mayOverlap(glob, other))) {
+    } else if (rule.repositories().stream().noneMatch(glob::mayOverlap)) {
       place.fault("this matches none of the rule's repositories, and narrows no other rule");
     }
-  }
-
-  private static boolean mayOverlap(Glob one, Glob other) {
-    return one.prefix().startsWith(other.prefix()) || other.prefix().startsWith(one.prefix());
   }
 
   private void checkPattern(YamlValue place, Glob glob) {

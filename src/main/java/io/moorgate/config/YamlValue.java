@@ -105,21 +105,41 @@ public final class YamlValue {
     return node instanceof SequenceNode list && list.getValue().isEmpty();
   }
 
+  boolean isList() {
+    return node instanceof SequenceNode;
+  }
+
+  /** Whether it is a scalar with no quotes around it. */
+  boolean isPlain() {
+    return node instanceof ScalarNode scalar && scalar.isPlain();
+  }
+
   public boolean isMapping() {
     return node instanceof MappingNode;
   }
 
   /** For example {@code rules[2] (moorgate.yaml:14)}. */
   public String origin() {
-    return trail + " (" + reading.file + ":" + line + ")";
+    return origin(trail.toString());
+  }
+
+  /** The same under a name of the user's. */
+  String origin(String name) {
+    return name + " (" + reading.file + ":" + line + ")";
   }
 
   public void fault(String cause) {
     if (reading.faults.size() < Fault.MAX_PER_FILE) {
-      String place = trail.toString();
-      reading.faults.add(
-          new Fault(reading.file, line, place.isEmpty() ? cause : place + ": " + cause));
+      reading.faults.add(place().apply(cause));
     }
+  }
+
+  /** Makes a fault here, and holds on to nothing of the file. */
+  Function<String, Fault> place() {
+    String file = reading.file;
+    int at = line;
+    String way = trail.toString();
+    return cause -> new Fault(file, at, way.isEmpty() ? cause : way + ": " + cause);
   }
 
   /** This value, with a fault if there is nothing in it. */

@@ -2,6 +2,7 @@ package io.moorgate.doctor;
 
 import io.fabric8.kubernetes.api.model.Namespace;
 import io.moorgate.config.Config;
+import io.moorgate.config.QualifiedName;
 import io.moorgate.http.Origin;
 import io.moorgate.http.OutgoingHttp;
 import io.moorgate.http.ProxySettings;
@@ -32,6 +33,7 @@ public final class Doctor {
    * The pull to follow.
    *
    * @param namespace whose Secret to examine, in a cluster
+   * @param account whose own token to pull with, as a kubelet's credential provider does
    * @param login a user's, to pull with in place of that Secret
    * @param roots the CAs to trust for TLS; when empty, the system's
    * @param metrics those of a replica that is not a Pod
@@ -39,6 +41,7 @@ public final class Doctor {
   public record Pull(
       Optional<ImageReference> image,
       Optional<String> namespace,
+      Optional<QualifiedName> account,
       Optional<Credentials.Password> login,
       List<X509Certificate> roots,
       Optional<URI> metrics) {}
@@ -96,6 +99,13 @@ public final class Doctor {
     report.link(
         "certificates",
         () -> new CertificateCheck(state, clock.instant()).examine(webhook.handshake(), true));
+    if (pull.account().isPresent()) {
+      var kubelet = new KubeletCheck(cluster, state.config(), pull.account().get());
+      report.link("kubelet", kubelet::nodes);
+      Credentials.Password token = report.link("account", kubelet::login);
+      fromCluster(cluster, state, replicas, nodePorts, http, Optional.of(token));
+      return;
+    }
     var namespaces = new NamespaceCheck(cluster, state);
     Namespace namespace = report.link("namespace", () -> namespaces.find(pull.namespace()));
     String name = namespace.getMetadata().getName();
@@ -114,6 +124,16 @@ public final class Doctor {
       report.skip("registry", "namespaces get no login for it; give --username or an IMAGE");
       return;
     }
+    fromCluster(cluster, state, replicas, nodePorts, http, pull.login().or(() -> own));
+  }
+
+  private void fromCluster(
+      ClusterStore cluster,
+      Snapshot state,
+      ReplicaPods replicas,
+      NodePortCheck nodePorts,
+      OutgoingHttp http,
+      Optional<Credentials.Password> login) {
     report.optionalLink("ingress", () -> new TlsSecretCheck(cluster, state.config()).examine(http));
     var metrics =
         new ReplicaMetrics(() -> pull.metrics().map(List::of).orElseGet(replicas::metrics));
@@ -121,7 +141,7 @@ public final class Doctor {
         nodePorts.appliesTo(state.config())
             ? report.link("node ports", () -> nodePorts.examine(state.config()))
             : fromHere(state.config(), http);
-    throughRegistry(state, http, addresses, pull.login().or(() -> own), metrics);
+    throughRegistry(state, http, addresses, login, metrics);
   }
 
   /** The config's own addresses, once this machine has got through to them. */

@@ -1,6 +1,7 @@
 package io.moorgate.doctor;
 
 import io.moorgate.identity.Credentials;
+import io.moorgate.identity.Identity;
 import io.moorgate.identity.NamespaceCredential;
 import io.moorgate.oci.Repository;
 import io.moorgate.registry.Challenge;
@@ -56,7 +57,10 @@ record TokenCheck(RegistryProbe probe, Snapshot state, Optional<Credentials.Pass
             known ->
                 NamespaceCredential.parse(known.password())
                     .map(credential -> "namespace:" + credential.namespace())
-                    .orElse("user:" + known.user()))
+                    .orElse(
+                        known.user().equals(Identity.ServiceAccount.USER)
+                            ? "the ServiceAccount"
+                            : "user:" + known.user()))
         .orElse("anonymous");
   }
 }

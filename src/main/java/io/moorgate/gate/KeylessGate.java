@@ -62,7 +62,7 @@ public final class KeylessGate {
     @Override
     public CompletableFuture<LoginResult> logIn(Credentials credentials, String address) {
       if (credentials instanceof Credentials.None) {
-        return completedFuture(new LoginResult.Accepted(new Identity.Anonymous()));
+        return completedFuture(new LoginResult.Accepted(new Identity.Anonymous()).from(address));
       }
       return completedFuture(
           new LoginResult.Refused(

@@ -1,6 +1,6 @@
 package io.moorgate.http;
 
-import io.moorgate.config.TrustedProxies;
+import io.moorgate.text.Network;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.util.Arrays;
@@ -36,7 +36,7 @@ enum Zone {
   }
 
   private static boolean isIn(String range, InetAddress address) {
-    return TrustedProxies.Network.parse(range).contains(address);
+    return Network.parse(range).contains(address);
   }
 
   private static InetAddress embeddedIn(InetAddress address) {

@@ -40,9 +40,7 @@ public record UnverifiedJwt(String text, JsonNode header, Claims claims) {
 
   /** Why the token is not for this audience at this time, if it is not. */
   public Optional<String> objection(String audience, Instant now) {
-    JsonNode aud = claims.json().path("aud");
-    if (!audience.equals(aud.textValue())
-        && !(aud.isArray() && Json.strings(aud).contains(audience))) {
+    if (!isFor(audience)) {
       return Optional.of("the token is not for the audience " + Quote.of(audience));
     }
     if (!claims.json().path("exp").isNumber()) {
@@ -54,6 +52,12 @@ public record UnverifiedJwt(String text, JsonNode header, Claims claims) {
     boolean early =
         Stream.of("nbf", "iat").anyMatch(claim -> time(claim).isAfter(now.plus(LEEWAY)));
     return early ? Optional.of("the token is not valid yet") : Optional.empty();
+  }
+
+  public boolean isFor(String audience) {
+    JsonNode aud = claims.json().path("aud");
+    return audience.equals(aud.textValue())
+        || (aud.isArray() && Json.strings(aud).contains(audience));
   }
 
   public Instant expires() {

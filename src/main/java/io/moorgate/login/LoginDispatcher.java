@@ -49,6 +49,11 @@ public final class LoginDispatcher implements AutoCloseable {
 
   public CompletableFuture<LoginResult> login(
       Snapshot state, Credentials credentials, String address) {
+    return check(state, credentials, address).thenApply(login -> login.from(address));
+  }
+
+  private CompletableFuture<LoginResult> check(
+      Snapshot state, Credentials credentials, String address) {
     if (credentials instanceof Credentials.None) {
       return completedFuture(new LoginResult.Accepted(new Identity.Anonymous()));
     } else if (credentials instanceof Credentials.Password given) {
@@ -82,9 +87,7 @@ public final class LoginDispatcher implements AutoCloseable {
       return UnverifiedJwt.parse(given.password())
           .map(
               token ->
-                  accounts
-                      .map(a -> a.check(settings.accountAudience(), token))
-                      .orElse(completedFuture(NO_CLUSTER)));
+                  accounts.map(a -> a.check(settings, token)).orElse(completedFuture(NO_CLUSTER)));
     }
     OidcProvider provider = settings.providers().get(given.user());
     return provider == null

@@ -71,7 +71,7 @@ public final class OidcLogin implements AutoCloseable {
 
   public static LoginResult admit(OidcProvider provider, Claims claims, Instant expires) {
     var identity = new Identity.Oidc(provider.name(), claims);
-    return provider.when().map(when -> when.holds(identity)).orElse(true)
+    return provider.admits(identity)
         ? new LoginResult.Accepted(identity, expires)
         : new LoginResult.Refused(
             "the `when` of the provider " + provider.name() + " does not hold");

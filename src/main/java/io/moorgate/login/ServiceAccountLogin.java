@@ -5,6 +5,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import io.fabric8.kubernetes.api.model.authentication.TokenReviewBuilder;
 import io.fabric8.kubernetes.api.model.authentication.TokenReviewStatus;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.moorgate.config.LoginSettings;
+import io.moorgate.identity.AccessTokenLimits;
 import io.moorgate.identity.Fingerprint;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
@@ -33,6 +35,23 @@ final class ServiceAccountLogin implements AutoCloseable {
     this.client = client;
     this.clock = clock;
     this.reviews = new RemoteLoginCheck("API server", clock);
+  }
+
+  /** A token that has the kubelets' audience, and not ours as well, can only pull. */
+  CompletableFuture<LoginResult> check(LoginSettings settings, UnverifiedJwt token) {
+    if (token.isFor(settings.accountAudience()) || !token.isFor(settings.pullAudience())) {
+      return check(settings.accountAudience(), token);
+    }
+    return check(settings.pullAudience(), token)
+        .thenApply(
+            login ->
+                login instanceof LoginResult.Accepted whole
+                    ? new LoginResult.Accepted(
+                        whole.identity(),
+                        whole.expires(),
+                        AccessTokenLimits.PULL_ONLY,
+                        Optional.empty())
+                    : login);
   }
 
   CompletableFuture<LoginResult> check(String audience, UnverifiedJwt token) {

@@ -2,6 +2,7 @@ package io.moorgate.migration;
 
 import io.moorgate.config.YamlValue;
 import io.moorgate.oci.Action;
+import io.moorgate.text.Network;
 import io.moorgate.text.Quote;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -9,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * One entry of an ACL. A condition that cannot be carried is left out and listed as an obstacle, so
@@ -22,6 +24,7 @@ record AclEntry(
     Optional<AclPattern> type,
     Optional<AclPattern> name,
     List<List<String>> groups,
+    Optional<Network> ip,
     boolean forThisService,
     Set<Action> actions,
     List<String> obstacles) {
@@ -49,6 +52,7 @@ record AclEntry(
     Map<String, AclPattern> patterns = new HashMap<>();
     List<List<String>> groups = new ArrayList<>();
     name.ifPresent(expansion -> expansion.groups().forEach(group -> groups.add(List.of(group))));
+    List<Network> ranges = new ArrayList<>();
     List<String> obstacles = new ArrayList<>();
     fields
         .get("match")
@@ -64,6 +68,8 @@ record AclEntry(
                       .forEach(
                           (label, wanted) ->
                               groups.add(labels.groupsMatching(label, labelPattern(wanted))));
+                } else if (key.equals("ip")) {
+                  value.verbatim().map(Network::parse).ifPresent(ranges::add);
                 } else if (Set.of("account", "type", "service").contains(key)) {
                   pattern(value).ifPresent(pattern -> patterns.put(key, pattern));
                 } else {
@@ -83,6 +89,7 @@ record AclEntry(
         Optional.ofNullable(patterns.get("type")),
         Optional.ofNullable(patterns.get("name")),
         groups,
+        ranges.stream().findFirst(),
         wanted == null || service.map(wanted::matches).orElse(true),
         actions(fields.get("actions")),
         obstacles);
@@ -110,6 +117,19 @@ record AclEntry(
       actions.removeIf(a -> !words.contains(a == Action.CATALOG ? "*" : a.toString()));
     }
     return actions;
+  }
+
+  /** The same where the clients' addresses will not be known. */
+  AclEntry withoutAddresses(String why) {
+    List<String> more =
+        Stream.concat(obstacles.stream(), ip.map(range -> "\"ip\" " + why).stream()).toList();
+    return new AclEntry(
+        origin, account, type, name, groups, Optional.empty(), forThisService, actions, more);
+  }
+
+  /** Whether it can match in this one of the {@link AddressRegions}. */
+  boolean holdsIn(Optional<Network> region) {
+    return ip.isEmpty() || region.filter(ip.get()::contains).isPresent();
   }
 
   /** CEL for whether the caller has its labels. */

@@ -1,17 +1,22 @@
 package io.moorgate.migration;
 
+import static java.util.stream.Collectors.toCollection;
+
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Condition;
 import io.moorgate.policy.Subject;
 import io.moorgate.text.Failure;
+import io.moorgate.text.Network;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Turns entries, of which the first match decides, into rules, which add up.
@@ -23,9 +28,9 @@ import java.util.Set;
 final class AclRules {
   private static final String NAME = "scope.name";
 
-  /** A rule but for its actions. */
+  /** A rule but for its actions and its addresses. */
   private record Reach(String subject, List<String> repositories, Set<String> except, String when) {
-    Map<String, Object> toYaml(List<String> actions) {
+    Map<String, Object> toYaml(List<String> actions, List<Network> from) {
       Map<String, Object> rule = new LinkedHashMap<>();
       rule.put("subjects", List.of(subject));
       rule.put("actions", actions);
@@ -34,6 +39,10 @@ final class AclRules {
       }
       if (!except.isEmpty()) {
         rule.put("except", new ArrayList<>(except));
+      }
+      if (!from.equals(Network.ALL)) {
+        rule.put(
+            "from", from.stream().map(Network::toString).collect(toCollection(ArrayList::new)));
       }
       if (!when.equals(CelExpressions.TRUE)) {
         rule.put("when", when);
@@ -78,25 +87,59 @@ final class AclRules {
 
   private static List<Map<String, Object>> rulesFor(
       AclEntry entry, AccountMatch callers, List<AclEntry> earlier) {
-    Map<Reach, List<String>> actions = new LinkedHashMap<>();
+    Map<Map.Entry<Reach, List<Network>>, List<String>> actions = new LinkedHashMap<>();
     for (Action action : entry.actions()) {
       if (entry.concerns(action)) {
-        Reach reach = reach(entry, callers, action, earlier);
-        if (!reach.when.equals(CelExpressions.FALSE)) {
-          actions.computeIfAbsent(reach, key -> new ArrayList<>()).add(action.toString());
+        for (var placed : reaches(entry, callers, action, earlier).entrySet()) {
+          actions
+              .computeIfAbsent(
+                  Map.entry(placed.getKey(), placed.getValue()), key -> new ArrayList<>())
+              .add(action.toString());
         }
       }
     }
     // A rule that the config would refuse is an omission, and does not fail the whole import.
-    for (Reach reach : actions.keySet()) {
-      Subject.parse(reach.subject);
-      Condition.inRule(reach.when, "");
+    for (var placed : actions.keySet()) {
+      Subject.parse(placed.getKey().subject);
+      Condition.inRule(placed.getKey().when, "");
     }
-    return actions.entrySet().stream().map(e -> e.getKey().toYaml(e.getValue())).toList();
+    return actions.entrySet().stream()
+        .map(e -> e.getKey().getKey().toYaml(e.getValue(), e.getKey().getValue()))
+        .toList();
+  }
+
+  /** What an entry comes to at each address, where other entries may be before it. */
+  private static Map<Reach, List<Network>> reaches(
+      AclEntry entry, AccountMatch callers, Action action, List<AclEntry> earlier) {
+    List<AclEntry> hindrances =
+        earlier.stream()
+            .filter(other -> !other.actions().contains(action) && other.concerns(action))
+            .toList();
+    var regions =
+        new AddressRegions(
+            Stream.concat(Stream.of(entry), hindrances.stream())
+                .flatMap(one -> one.ip().stream())
+                .distinct()
+                .toList());
+    Map<Reach, Set<Optional<Network>>> parts = new LinkedHashMap<>();
+    for (Optional<Network> region : regions.all()) {
+      if (entry.holdsIn(region)) {
+        List<AclEntry> there = hindrances.stream().filter(other -> other.holdsIn(region)).toList();
+        parts
+            .computeIfAbsent(reach(entry, callers, action, there), key -> new HashSet<>())
+            .add(region);
+      }
+    }
+    Map<Reach, List<Network>> found = new LinkedHashMap<>();
+    parts.forEach((reach, where) -> found.put(reach, regions.union(where)));
+    found
+        .entrySet()
+        .removeIf(e -> e.getValue().isEmpty() || e.getKey().when.equals(CelExpressions.FALSE));
+    return found;
   }
 
   private static Reach reach(
-      AclEntry entry, AccountMatch callers, Action action, List<AclEntry> earlier) {
+      AclEntry entry, AccountMatch callers, Action action, List<AclEntry> hindrances) {
     Optional<String> glob = glob(entry, callers, action);
     Set<String> except = new LinkedHashSet<>();
     List<String> terms = new ArrayList<>(List.of(callers.condition()));
@@ -107,10 +150,7 @@ final class AclRules {
     if (glob.isEmpty()) {
       terms.add(nameTest(entry, action));
     }
-    for (AclEntry other : earlier) {
-      if (other.actions().contains(action) || !other.concerns(action)) {
-        continue;
-      }
+    for (AclEntry other : hindrances) {
       String account = other.account().map(callers::alsoMatch).orElse(CelExpressions.TRUE);
       String who = CelExpressions.all(List.of(account, other.labelTest()));
       Optional<String> where = glob(other, callers, action);

@@ -6,6 +6,7 @@ import io.moorgate.identity.PasswordHash;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.oci.Host;
 import io.moorgate.text.Durations;
+import io.moorgate.text.Network;
 import io.moorgate.text.TextFile;
 import java.net.URI;
 import java.util.ArrayList;
@@ -34,7 +35,12 @@ public record DockerAuth(
   public record KeyFiles(String key, String certificate) {}
 
   /** What docker_auth's file does not say about the registry. */
-  public record Registry(Host host, Optional<URI> url, Optional<String> service) {}
+  public record Registry(
+      Host host, Optional<URI> url, Optional<String> service, List<Network> trustedProxies) {
+    public Registry(Host host, Optional<URI> url, Optional<String> service) {
+      this(host, url, service, List.of());
+    }
+  }
 
   /**
    * Converts the file.
@@ -59,10 +65,22 @@ public record DockerAuth(
     Map<String, PasswordHash> users = users(accounts, omissions);
     boolean otherUsers = sections.keySet().stream().anyMatch(name -> name.matches(".*_authn?"));
     var labels = new UserLabels(accounts, users.keySet(), otherUsers);
+    // Behind a proxy that is not trusted, every client has the proxy's address.
+    boolean seesClients =
+        text(entries(sections, "server"), "real_ip_header")
+                .filter(name -> !name.isEmpty())
+                .isEmpty()
+            || !registry.trustedProxies.isEmpty();
     List<AclEntry> acl =
         Stream.ofNullable(sections.get("acl"))
             .flatMap(list -> list.items().stream())
             .flatMap(entry -> AclEntry.read(entry, registry.service, labels).stream())
+            .map(
+                entry ->
+                    seesClients
+                        ? entry
+                        : entry.withoutAddresses(
+                            "needs --trusted-proxies, as the file has real_ip_header"))
             .toList();
 
     Map<String, Object> settings = new LinkedHashMap<>();
@@ -80,6 +98,10 @@ public record DockerAuth(
     config.put("host", registry.host.toString());
     registry.url.ifPresent(url -> config.put("url", url.toString()));
     config.put("token", settings);
+    if (!registry.trustedProxies.isEmpty()) {
+      config.put(
+          "trustedProxies", registry.trustedProxies.stream().map(Network::toString).toList());
+    }
     if (!labels.groups().isEmpty()) {
       config.put("groups", labels.groups());
     }

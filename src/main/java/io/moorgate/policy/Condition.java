@@ -48,10 +48,12 @@ public final class Condition {
           .addVar("scope.action", SimpleType.STRING)
           .build();
 
+  private final String source;
   private final String service;
   private final CelRuntime.Program program;
 
   private Condition(Cel cel, String source, String service) {
+    this.source = source;
     this.service = service;
     try {
       this.program = cel.createProgram(cel.compile(source).getAst());
@@ -135,6 +137,11 @@ public final class Condition {
     variables.put("claims", valueOf(identity.claims().json()));
     variables.put("service", service);
     return program.eval(variables);
+  }
+
+  @Override
+  public String toString() {
+    return source;
   }
 
   private static Object valueOf(JsonNode json) {

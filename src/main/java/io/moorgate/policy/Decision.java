@@ -1,5 +1,7 @@
 package io.moorgate.policy;
 
+import io.moorgate.identity.Identity;
+
 /**
  * The policy's answer.
  *
@@ -8,6 +10,10 @@ package io.moorgate.policy;
 public record Decision(boolean allowed, String reason) {
   static Decision grantedBy(Rule rule) {
     return new Decision(true, rule.origin());
+  }
+
+  Decision as(Identity other) {
+    return new Decision(allowed, reason + ", as " + other.subject());
   }
 
   static Decision denied(String reason) {

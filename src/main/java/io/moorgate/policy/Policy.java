@@ -21,6 +21,7 @@ public final class Policy {
   private static final Decision PULL_ONLY = Decision.denied("a namespace can only ever pull");
 
   private final List<Rule> rules;
+  private final boolean accountsPullAsNamespace;
   private final Map<String, Set<String>> groupsByUser = new HashMap<>();
 
   // Each of these gives a set of positions in the list of rules.
@@ -33,8 +34,11 @@ public final class Policy {
    * Indexes the rules.
    *
    * @param groups the names of each group's users
+   * @param accountsPullAsNamespace whether a ServiceAccount may also pull what its namespace may
    */
-  public Policy(Map<String, List<String>> groups, List<Rule> rules) {
+  public Policy(
+      Map<String, List<String>> groups, List<Rule> rules, boolean accountsPullAsNamespace) {
+    this.accountsPullAsNamespace = accountsPullAsNamespace;
     this.rules = List.copyOf(rules);
     groups.forEach(
         (group, users) ->
@@ -53,11 +57,38 @@ public final class Policy {
         .forEach(action -> byAction.computeIfAbsent(action, key -> new BitSet()).set(position));
   }
 
+  /** Decides for a caller at an address that no rule names. */
+  public Decision decide(Identity identity, Action action, String name) {
+    return decide(identity, "", action, name);
+  }
+
   /**
    * Decides one action, by the first rule that grants it. The name is an application's, a
    * repository's, or for the catalog ignored.
    */
-  public Decision decide(Identity identity, Action action, String name) {
+  public Decision decide(Identity identity, String address, Action action, String name) {
+    Decision own = byOwnRules(identity, address, action, name);
+    if (own.allowed() || action != Action.PULL) {
+      return own;
+    }
+    return namespaceOf(identity)
+        .map(namespace -> byOwnRules(namespace, address, Action.PULL, name).as(namespace))
+        .filter(Decision::allowed)
+        .orElse(own);
+  }
+
+  /** The namespace whose pulls this caller has too. */
+  Optional<Identity> namespaceOf(Identity identity) {
+    return accountsPullAsNamespace && identity instanceof Identity.ServiceAccount account
+        ? Optional.of(new Identity.Namespace(account.namespace()))
+        : Optional.empty();
+  }
+
+  public boolean accountsPullAsNamespace() {
+    return accountsPullAsNamespace;
+  }
+
+  private Decision byOwnRules(Identity identity, String address, Action action, String name) {
     if (identity instanceof Identity.Namespace && action != Action.PULL) {
       return PULL_ONLY;
     }
@@ -67,7 +98,7 @@ public final class Policy {
         position >= 0;
         position = found.nextSetBit(position + 1)) {
       Rule rule = rules.get(position);
-      if (rule.leaves(identity, groups, action, name)) {
+      if (rule.leaves(identity, groups, address, action, name)) {
         return Decision.grantedBy(rule);
       }
     }
@@ -83,7 +114,7 @@ public final class Policy {
         .toList();
   }
 
-  /** The positions of the rules that grant it, but for their {@code except} and {@code when}. */
+  /** The positions of the rules that grant it, but for what narrows them. */
   private BitSet candidates(Identity identity, Set<String> groups, Action action, String name) {
     var found = new BitSet();
     for (String subject : subjectsOf(identity, groups)) {
@@ -120,6 +151,11 @@ public final class Policy {
     return groups;
   }
 
+  /** The users whom the config puts in a group. */
+  public Set<String> members() {
+    return Set.copyOf(groupsByUser.keySet());
+  }
+
   public List<Rule> rules() {
     return rules;
   }
@@ -151,6 +187,7 @@ public final class Policy {
         List.of(Glob.parse("**")),
         List.of(),
         List.of(Glob.parse("*")),
+        List.of(),
         Optional.empty());
   }
 }

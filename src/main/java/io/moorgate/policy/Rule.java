@@ -7,6 +7,7 @@ import io.moorgate.oci.Action;
 import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
 import io.moorgate.text.Glob;
+import io.moorgate.text.Network;
 import io.moorgate.text.Quote;
 import io.moorgate.text.Spelling;
 import java.util.List;
@@ -19,8 +20,10 @@ import java.util.regex.Pattern;
 /**
  * One grant.
  *
- * @param origin where it is written, for example {@code rules[2] (moorgate.yaml:14)}
+ * @param origin its name or its place, and its line, for example {@code rules[2]
+ *     (moorgate.yaml:14)}
  * @param except narrows this rule, and no other
+ * @param from the clients that it holds for; none stands for all
  */
 public record Rule(
     String origin,
@@ -29,9 +32,11 @@ public record Rule(
     List<Glob> repositories,
     List<Glob> except,
     List<Glob> apps,
+    List<Network> from,
     Optional<Condition> when) {
 
-  private static final String CLAIMS = "claims.";
+  static final String CLAIMS = "claims.";
+  private static final List<Glob> THE_CATALOG = List.of(Glob.parse(Scope.CATALOG.name()));
   private static final String LOWER = "|lower";
   private static final List<String> VARIABLES = List.of("user", "namespace", CLAIMS + "NAME");
   private static final Pattern VARIABLE =
@@ -64,10 +69,39 @@ public record Rule(
     return glob;
   }
 
-  /** Whether {@code except} and {@code when} leave standing what the rest of the rule grants. */
-  boolean leaves(Identity identity, Set<String> groups, Action action, String name) {
-    return !excepts(identity, action, name)
-        && (when.isEmpty() || when.get().holds(identity, scopeOf(groups, action, name)));
+  boolean isFor(Identity identity, Set<String> groups) {
+    List<String> names = Policy.subjectsOf(identity, groups);
+    return subjects.stream().anyMatch(subject -> subject.isFor(names));
+  }
+
+  boolean has(Action action) {
+    return action == Action.OPEN ? !apps.isEmpty() : actions.contains(action);
+  }
+
+  /** The patterns of what this action is done to. */
+  List<Glob> targets(Action action) {
+    return action == Action.OPEN ? apps : action == Action.CATALOG ? THE_CATALOG : repositories;
+  }
+
+  List<Glob> exceptions(Action action) {
+    return action == Action.OPEN || action == Action.CATALOG ? List.of() : except;
+  }
+
+  /** Whether it holds for a client there. What is no address is in no range. */
+  public boolean admits(String address) {
+    return from.isEmpty() || Network.anyContains(from, address);
+  }
+
+  /** Whether what narrows it leaves standing what the rest of the rule grants. */
+  boolean leaves(
+      Identity identity, Set<String> groups, String address, Action action, String name) {
+    return admits(address)
+        && !excepts(identity, action, name)
+        && conditionHolds(identity, groups, action, name);
+  }
+
+  boolean conditionHolds(Identity identity, Set<String> groups, Action action, String name) {
+    return when.isEmpty() || when.get().holds(identity, scopeOf(groups, action, name));
   }
 
   /** Why {@code when} could not be evaluated, if it came to that. */
@@ -78,10 +112,8 @@ public record Rule(
         .map(error -> "the `when` of " + origin + " failed: " + error);
   }
 
-  private boolean excepts(Identity identity, Action action, String name) {
-    return action != Action.OPEN
-        && action != Action.CATALOG
-        && Glob.anyMatches(except, name, variablesOf(identity));
+  boolean excepts(Identity identity, Action action, String name) {
+    return Glob.anyMatches(exceptions(action), name, variablesOf(identity));
   }
 
   private static Map<String, Object> scopeOf(Set<String> groups, Action action, String name) {

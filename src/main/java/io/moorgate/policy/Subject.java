@@ -1,10 +1,13 @@
 package io.moorgate.policy;
 
+import io.moorgate.identity.Identity;
 import io.moorgate.text.Glob;
 import io.moorgate.text.Quote;
 import io.moorgate.text.Spelling;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 
 /** Whom a rule is for: {@code anyone}, {@code authenticated}, or a kind and a glob over names. */
 public record Subject(Glob pattern) {
@@ -56,6 +59,73 @@ public record Subject(Glob pattern) {
   /** The name or the glob after the colon. */
   public String name() {
     return toString().substring(toString().indexOf(':') + 1);
+  }
+
+  static Subject user(String name) {
+    return new Subject(Glob.literal("user:" + name));
+  }
+
+  /** As a person writes it. */
+  String written() {
+    return name().equals("**") ? kind() + ":*" : toString();
+  }
+
+  /** Whether it matches one of the names that a caller goes by. */
+  boolean isFor(List<String> names) {
+    return names.stream().anyMatch(pattern::matches);
+  }
+
+  /** Whether it is a name, and no pattern. */
+  boolean isOne() {
+    return KINDS.contains(kind()) && pattern.prefix().equals(toString());
+  }
+
+  /** The one user or namespace that it names. */
+  Optional<Identity> asOne() {
+    if (isOne() && kind().equals("namespace")) {
+      return Optional.of(new Identity.Namespace(name()));
+    }
+    return isOne() && kind().equals("user") && Identity.User.isValidName(name())
+        ? Optional.of(new Identity.User(name()))
+        : Optional.empty();
+  }
+
+  /** Whether it surely holds every caller that the other does. */
+  boolean covers(Subject other) {
+    return kind().equals(ANYONE)
+        || (kind().equals(AUTHENTICATED) && other.isUsers())
+        || (toString().equals("user:**") && other.isUsers())
+        || pattern.covers(other.pattern);
+  }
+
+  /**
+   * These patterns as its callers see them: filled in, if it is one, and less those that none can
+   * match.
+   */
+  List<Glob> reading(List<Glob> globs) {
+    return asOne()
+        .map(caller -> Permission.filled(globs, Rule.variablesOf(caller)))
+        .orElseGet(
+            () ->
+                globs.stream()
+                    .filter(glob -> glob.variables().stream().allMatch(this::mayHave))
+                    .toList());
+  }
+
+  /** The patterns for those of its ServiceAccounts that are in one namespace. */
+  List<String> accountsIn(String namespace) {
+    String start = "serviceaccount:" + namespace + "/";
+    String whole = toString();
+    List<String> found = new ArrayList<>();
+    // The slash is its own, or one of its ** holds it.
+    for (int at = 0; at < whole.length(); at++) {
+      boolean crossing = whole.startsWith("**", at);
+      if ((crossing || whole.charAt(at) == '/')
+          && Glob.parsePlain(whole.substring(0, at + (crossing ? 2 : 1))).matches(start)) {
+        found.add(start + whole.substring(at + 1).replaceAll("\\*+", "*"));
+      }
+    }
+    return found;
   }
 
   boolean isUsers() {

@@ -1,5 +1,6 @@
 package io.moorgate.store;
 
+import io.moorgate.config.Config;
 import io.moorgate.text.Fault;
 import java.time.Clock;
 import java.util.List;
@@ -67,6 +68,7 @@ public final class LiveState implements Supplier<Snapshot> {
     }
     var reading = reader.read(current);
     List<SnapshotReader.Rejection> known = rejections;
+    Config before = snapshot.config();
     documents = current;
     snapshot = reading.snapshot().orElseThrow();
     rejections = reading.rejections();
@@ -74,8 +76,15 @@ public final class LiveState implements Supplier<Snapshot> {
     if (edited && rejections.isEmpty()) {
       LOG.info("reloaded the state");
     }
+    if (!watched || !snapshot.config().equals(before)) {
+      warnOfFailedTests(snapshot.config());
+    }
     watched = true;
     rejections.stream().filter(rejection -> !known.contains(rejection)).forEach(this::report);
+  }
+
+  static void warnOfFailedTests(Config config) {
+    config.failedTests().forEach(fault -> LOG.warnf("%s; the rules are in force anyway", fault));
   }
 
   private void report(SnapshotReader.Rejection rejection) {

@@ -70,6 +70,7 @@ public record PublicState(Config config, TokenVerifier tokens) {
           state = current.parse();
           texts = current;
           LOG.info("reloaded the state");
+          LiveState.warnOfFailedTests(state.config());
         }
         taken = true;
       } finally {

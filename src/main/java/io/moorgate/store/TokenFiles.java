@@ -1,5 +1,6 @@
 package io.moorgate.store;
 
+import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -13,6 +14,7 @@ import io.moorgate.text.Failure;
 import io.moorgate.text.Glob;
 import io.moorgate.text.InvalidFile;
 import io.moorgate.text.Json;
+import io.moorgate.text.Network;
 import io.moorgate.text.Quote;
 import io.moorgate.text.TextFile;
 import java.time.DateTimeException;
@@ -29,6 +31,12 @@ import java.util.stream.Stream;
 /** The access tokens, as {@code tokens.json}. */
 public final class TokenFiles {
   private static final String FILE = "tokens.json";
+
+  /**
+   * Puts a token's ranges into its digest. A release that knows of no ranges then matches no
+   * password to it, and keeps them when it rewrites the file.
+   */
+  private static final String FROM = " from ";
 
   private final Store store;
 
@@ -60,15 +68,17 @@ public final class TokenFiles {
   }
 
   private static AccessToken token(JsonNode entry) {
+    String[] digestAndRanges = entry.path("sha256").asText().split(FROM, -1);
     return new AccessToken(
         entry.path("name").asText(),
         entry.path("user").asText(),
-        entry.path("sha256").asText(),
+        digestAndRanges[0],
         Instant.parse(entry.path("created").asText()),
         Instant.parse(entry.path("expires").asText()),
         new AccessTokenLimits(
             limit(entry, "actions").map(Action::parse).collect(toUnmodifiableSet()),
-            limit(entry, "repositories").map(Glob::parsePlain).toList()));
+            limit(entry, "repositories").map(Glob::parsePlain).toList(),
+            Stream.of(digestAndRanges).skip(1).map(Network::parse).toList()));
   }
 
   /** An empty list means no limit, so nothing else may be taken for one. */
@@ -93,7 +103,15 @@ public final class TokenFiles {
     entry.set(
         "repositories",
         Json.array(token.limits().repositories().stream().map(Glob::toString).toList()));
+    if (!token.limits().from().isEmpty()) {
+      entry.set("from", Json.array(token.limits().from().stream().map(Network::toString).toList()));
+    }
     return entry;
+  }
+
+  private static ObjectNode stored(AccessToken token) {
+    String ranges = token.limits().from().stream().map(range -> FROM + range).collect(joining());
+    return describe(token).put("sha256", token.digest() + ranges).without("from");
   }
 
   public List<AccessToken> list() {
@@ -158,7 +176,7 @@ public final class TokenFiles {
           List<AccessToken> tokens = new ArrayList<>(parse(document).values());
           change.accept(tokens);
           ArrayNode list = Json.array();
-          tokens.forEach(token -> list.add(describe(token).put("sha256", token.digest())));
+          tokens.forEach(token -> list.add(stored(token)));
           return document.versioned().with(FILE, list.toPrettyString() + "\n");
         });
   }

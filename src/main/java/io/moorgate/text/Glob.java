@@ -6,8 +6,11 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,7 +30,23 @@ public final class Glob {
     DOUBLE_STAR
   }
 
-  private record Part(Kind kind, String text) {}
+  private record Part(Kind kind, String text) {
+    boolean hasNoSlash() {
+      return kind == Kind.STAR || (kind == Kind.LITERAL && !text.contains("/"));
+    }
+
+    @Override
+    public String toString() {
+      return switch (kind) {
+        case LITERAL -> text;
+        case VARIABLE -> "${" + text + "}";
+        case STAR -> "*";
+        case DOUBLE_STAR -> "**";
+      };
+    }
+  }
+
+  private static final Part ANYTHING = new Part(Kind.DOUBLE_STAR, "");
 
   /** Supplies the text for {@code ${name}}. An absent or empty one matches nothing. */
   @FunctionalInterface
@@ -64,6 +83,11 @@ public final class Glob {
       }
     }
     return new Glob(source, List.copyOf(parts));
+  }
+
+  /** The pattern that matches this text alone. */
+  public static Glob literal(String text) {
+    return of(List.of(new Part(Kind.LITERAL, text)));
   }
 
   /** Parses a pattern for a place where nothing is substituted. */
@@ -132,9 +156,78 @@ public final class Glob {
     }
   }
 
+  /** The same with the values in place of the variables, unless one is absent or no plain text. */
+  public Optional<Glob> filled(Variables variables) {
+    List<Part> filled = new ArrayList<>();
+    for (Part part : parts) {
+      String value = part.kind == Kind.VARIABLE ? variables.valueOf(part.text) : part.text;
+      if (part.kind != Kind.VARIABLE) {
+        filled.add(part);
+      } else if (value == null || !value.matches("[a-z0-9._/-]+")) {
+        return Optional.empty();
+      } else {
+        filled.add(new Part(Kind.LITERAL, value));
+      }
+    }
+    return Optional.of(of(filled));
+  }
+
+  /** The same with {@code **} in place of these variables. */
+  public Glob opening(Predicate<String> variables) {
+    return of(
+        parts.stream()
+            .map(part -> part.kind == Kind.VARIABLE && variables.test(part.text) ? ANYTHING : part)
+            .toList());
+  }
+
+  private static Glob of(List<Part> parts) {
+    return new Glob(parts.stream().map(Part::toString).collect(joining()), parts);
+  }
+
+  /** Whether it surely matches all that the other does, whatever the variables hold. */
+  public boolean covers(Glob other) {
+    List<Part> steps = other.steps();
+    // As in a match, but over the other's characters, wildcards and variables.
+    var ends = new BitSet();
+    ends.set(0);
+    for (Part step : steps()) {
+      var next = new BitSet();
+      for (int at = ends.nextSetBit(0); at >= 0; at = ends.nextSetBit(at + 1)) {
+        if (step.kind == Kind.STAR || step.kind == Kind.DOUBLE_STAR) {
+          next.set(at);
+          if (at < steps.size() && (step.kind == Kind.DOUBLE_STAR || steps.get(at).hasNoSlash())) {
+            ends.set(at + 1);
+          }
+        } else if (at < steps.size() && steps.get(at).equals(step)) {
+          next.set(at + 1);
+        }
+      }
+      ends = next;
+    }
+    return ends.get(steps.size());
+  }
+
+  private List<Part> steps() {
+    return parts.stream()
+        .flatMap(
+            part ->
+                part.kind == Kind.LITERAL
+                    ? part.text.chars().mapToObj(c -> new Part(Kind.LITERAL, Character.toString(c)))
+                    : Stream.of(part))
+        .toList();
+  }
+
+  /** Whether some text might match both. A no is certain. */
+  public boolean mayOverlap(Glob other) {
+    return prefix().startsWith(other.prefix()) || other.prefix().startsWith(prefix());
+  }
+
   /** The text that every match starts with. */
   public String prefix() {
-    return parts.get(0).kind == Kind.LITERAL ? parts.get(0).text : "";
+    return parts.stream()
+        .takeWhile(part -> part.kind == Kind.LITERAL)
+        .map(Part::text)
+        .collect(joining());
   }
 
   /** The names in its {@code ${...}}. */

@@ -1,6 +1,7 @@
 package io.moorgate.tunnel;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.fabric8.kubernetes.client.KubernetesClient;
 import io.moorgate.cluster.Clients;
 import io.moorgate.os.Programs;
 import java.time.Duration;
@@ -23,6 +24,11 @@ public sealed interface ClusterAccess extends AutoCloseable permits KubectlAcces
     return Programs.find(System.getenv().getOrDefault("PATH", ""), "kubectl")
         .<ClusterAccess>map(program -> new KubectlAccess(program, context))
         .orElseGet(() -> new Fabric8Access(Clients.connect(context.orElse(null))));
+  }
+
+  /** Through a client that stays its owner's to close. */
+  static ClusterAccess of(KubernetesClient client) {
+    return new Fabric8Access(client);
   }
 
   /** A ConfigMap or a Service. {@code resource} is the kind's plural, as in a path of the API. */

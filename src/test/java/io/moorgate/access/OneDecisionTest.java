@@ -2,12 +2,14 @@ package io.moorgate.access;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.moorgate.config.Callers;
 import io.moorgate.identity.Claims;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.oci.Scope;
 import io.moorgate.testing.Doors;
 import io.moorgate.text.Json;
 import java.util.List;
+import java.util.Set;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
 import net.jqwik.api.Combinators;
@@ -34,7 +36,7 @@ class OneDecisionTest {
     Grant canI =
         Grant.of(
             doors.state().config(),
-            new LoginResult.Accepted(SimulatedCaller.identity(caller, Claims.NONE)),
+            new LoginResult.Accepted(Callers.parse(caller, Claims.NONE, Set.of())),
             Scope.parseAll(List.of(call.scopes)));
 
     String bearer = doors.bearer(password, call.scopes);

@@ -37,7 +37,8 @@ class CanICommandTest {
   void theAnswerComesWithItsReasonAndExitCode(
       String question, int code, String answer, String reason) {
     assertThat(shell.run("can-i " + question))
-        .isEqualTo(new Shell.Result(code, answer + "\n" + reason + "\n", ""));
+        .extracting(Shell.Result::exitCode, Shell.Result::out)
+        .containsExactly(code, answer + "\n" + reason + "\n");
   }
 
   @Test

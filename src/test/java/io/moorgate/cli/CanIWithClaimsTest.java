@@ -65,7 +65,8 @@ class CanIWithClaimsTest {
     assertThat(shell.run(question).err()).contains("the provider's `when` failed", "owner");
     assertThat(shell.run(question + " --claim owner=7").err())
         .contains("the `when` of rules[0] (moorgate.yaml:3) failed", "ref");
-    assertThat(shell.run(question + " --claim owner=7 --claim ref=topic").err()).isEmpty();
+    assertThat(shell.run(question + " --claim owner=7 --claim ref=topic").err())
+        .doesNotContain("failed");
   }
 
   @Test

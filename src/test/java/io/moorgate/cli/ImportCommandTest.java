@@ -61,7 +61,6 @@ class ImportCommandTest {
         .contains(
             "auth.yml:4): the user has no password",
             "auth.yml:5): the user has no bcrypt hash",
-            "auth.yml:7): \"ip\" has no counterpart in a rule\n",
             "auth.yml:8): \"labels\" has no counterpart in a rule; wherever it might match",
             "not carried: ldap_auth",
             "not carried: the token key: cannot read")
@@ -70,6 +69,19 @@ class ImportCommandTest {
     assertThat(may("pull team/app --as user:ann")).isTrue();
     assertThat(may("push team/app --as user:ann")).isFalse();
     assertThat(may("delete app --as user:ann")).isFalse();
+    assertThat(may("delete app --as user:ann --from 127.0.0.1")).isTrue();
+  }
+
+  @Test
+  void behindAProxyAnAddressIsCarriedOnlyOnceThatProxyIsTrusted() throws IOException {
+    String proxied = SOURCE + "server: {real_ip_header: X-Forwarded-For}\n";
+    assertThat(importing(proxied).err()).contains("auth.yml:7): \"ip\" needs --trusted-proxies");
+    assertThat(may("delete app --as user:ann --from 127.0.0.1")).isFalse();
+
+    Files.delete(shell.directory().resolve(Config.FILE));
+    shell.run("import docker_auth --trusted-proxies 10.0.0.1 " + shell.write("auth.yml", proxied));
+    assertThat(may("delete app --as user:ann --from 127.0.0.1")).isTrue();
+    assertThat(shell.read(Config.FILE)).contains("trustedProxies: [10.0.0.1/32]");
   }
 
   @Test

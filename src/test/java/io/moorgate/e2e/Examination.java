@@ -99,7 +99,9 @@ final class Examination {
     boolean verdict =
         follow.test(
             new Doctor(
-                new Doctor.Pull(image, namespace, login, roots, metrics), clock, lines::add));
+                new Doctor.Pull(image, namespace, Optional.empty(), login, roots, metrics),
+                clock,
+                lines::add));
     String report = lines.toString();
     assertThat(verdict).as(report).isEqualTo(sound);
     assertThat(report).doesNotContain("s3cret", "mgn_", "eyJ", "Exception");

@@ -20,6 +20,7 @@ public enum Target {
   OUTSIDE_TOKENS(OutsideTokenFuzzer::accepts),
   CONFIG(ConfigFuzzer::accepts),
   DOCKER_AUTH(DockerAuthFuzzer::accepts),
+  KUBELET(KubeletFuzzer::accepts),
   REVIEWS(ReviewFuzzer::accepts),
   ARCHIVES(ArchiveFuzzer::accepts),
   LAYERS(LayerFuzzer::accepts);

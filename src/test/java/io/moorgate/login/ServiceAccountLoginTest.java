@@ -3,12 +3,17 @@ package io.moorgate.login;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.config.Config;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.identity.UnverifiedJwt;
+import io.moorgate.oci.Action;
 import io.moorgate.testing.TestClock;
 import io.moorgate.text.Json;
+import io.moorgate.text.TextFile;
 import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,6 +82,25 @@ class ServiceAccountLoginTest {
     assertThat(login()).isInstanceOf(LoginResult.Accepted.class);
     clock.advance(Duration.ofSeconds(1));
     assertThat(login()).isInstanceOf(LoginResult.Refused.class);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"registry, true", "pull.registry, false", "pull.registry registry, true"})
+  void aTokenForTheKubeletsAudienceAloneCanOnlyPull(String audiences, boolean whole) {
+    String[] names = audiences.split(" ");
+    apiServer.reviewAs(true, BUILDER, names[names.length - 1]);
+    ObjectNode claims = Json.object().put("exp", clock.instant().getEpochSecond() + 600);
+    claims.set("aud", Json.array(List.of(names)));
+    Config config =
+        Config.parse(new TextFile("", "{host: a.test, serviceAccounts: {audience: registry}}"));
+
+    try (var issuer = new FakeProvider()) {
+      UnverifiedJwt given = UnverifiedJwt.parse(issuer.sign(claims)).orElseThrow();
+      var login = (LoginResult.Accepted) accounts.check(config.logins(), given).join();
+
+      assertThat(Stream.of(Action.values()).filter(action -> login.reaches(action, "a")))
+          .containsExactly(whole ? Action.values() : new Action[] {Action.PULL});
+    }
   }
 
   private LoginResult login() {

@@ -27,6 +27,8 @@ class AclRulesTest {
   private static final String ANY = "(absent)";
   private static final String SERVICE = "Docker registry";
   private static final List<String> ACCOUNTS = List.of("", "ann", "ci-1", "a.n", "x/y", "\\E.*");
+  private static final List<String> ADDRESSES =
+      List.of("10.1.2.3", "10.1.2.2", "11.0.0.1", "2001:db8::1");
   private static final List<String> NAMES =
       List.of(
           "ann", "ann/app", "ann/app/x", "a.n/app", "ci-1/app", "pub/app", "x/y/app", "catalog");
@@ -41,14 +43,16 @@ class AclRulesTest {
       return "- {match: {" + match + "}, actions: " + quoted + "}\n";
     }
 
-    /** {@code inside} decides what only docker_auth can know: the address and the labels. */
-    boolean matches(String caller, String type, String resource, boolean inside) {
+    /** {@code labelled} decides what only docker_auth can know. */
+    boolean matches(String caller, String type, String resource, String address, boolean labelled) {
       boolean rest =
           switch (more) {
             case ANY, "service: 'Docker *'" -> true;
             case "service: other" -> false;
-            case "ip: 10.0.0.0/8" -> inside;
-            case "labels: {team: a}" -> !inside;
+            case "ip: 10.0.0.0/8" -> address.startsWith("10.");
+            case "ip: 10.1.2.3" -> address.equals("10.1.2.3");
+            case "ip: '2001:db8::/32'" -> address.startsWith("2001:db8:");
+            case "labels: {team: a}" -> labelled;
             default -> more.equals("type: " + type);
           };
       return rest && like(account, caller, caller) && like(name, resource, caller);
@@ -84,7 +88,12 @@ class AclRulesTest {
   }
 
   private static boolean original(
-      List<Entry> acl, String caller, Action action, String name, boolean inside) {
+      List<Entry> acl,
+      String caller,
+      Action action,
+      String name,
+      String address,
+      boolean labelled) {
     boolean catalog = action == Action.CATALOG;
     return acl.stream()
         .filter(
@@ -93,7 +102,8 @@ class AclRulesTest {
                     caller,
                     catalog ? "registry" : "repository",
                     catalog ? "catalog" : name,
-                    inside))
+                    address,
+                    labelled))
         .findFirst()
         .filter(
             e ->
@@ -150,7 +160,7 @@ class AclRulesTest {
 
   @Provide
   Arbitrary<List<Entry>> common() {
-    return acls(List.of(), List.of());
+    return acls(List.of(), List.of("ip: 10.0.0.0/8", "ip: 10.1.2.3", "ip: '2001:db8::/32'"));
   }
 
   @Provide
@@ -160,21 +170,27 @@ class AclRulesTest {
         List.of("ip: 10.0.0.0/8", "labels: {team: a}"));
   }
 
-  @Property(seed = "1", tries = 200)
+  @Property(seed = "1", tries = 80)
   void nothingIsGrantedThatTheOriginalMightRefuse(
       @ForAll("any") List<Entry> acl, @ForAll boolean strangers) {
-    assertThat(granted(convert(acl, strangers)))
-        .isSubsetOf(grantedByOriginal(acl, strangers, true))
-        .isSubsetOf(grantedByOriginal(acl, strangers, false));
+    DockerAuth converted = convert(acl, strangers);
+    for (String address : ADDRESSES) {
+      assertThat(granted(converted, address))
+          .isSubsetOf(grantedByOriginal(acl, strangers, address, true))
+          .isSubsetOf(grantedByOriginal(acl, strangers, address, false));
+    }
   }
 
-  @Property(seed = "1", tries = 200)
+  @Property(seed = "1", tries = 120)
   void commonEntriesAreCarriedExactly(
       @ForAll("common") List<Entry> acl, @ForAll boolean strangers) {
     DockerAuth converted = convert(acl, strangers);
 
     assertThat(converted.omissions()).isEmpty();
-    assertThat(granted(converted)).isEqualTo(grantedByOriginal(acl, strangers, true));
+    for (String address : ADDRESSES) {
+      assertThat(granted(converted, address))
+          .isEqualTo(grantedByOriginal(acl, strangers, address, true));
+    }
   }
 
   @Test
@@ -216,21 +232,25 @@ class AclRulesTest {
   }
 
   private static List<Question> grantedByOriginal(
-      List<Entry> acl, boolean strangers, boolean inside) {
+      List<Entry> acl, boolean strangers, String address, boolean labelled) {
     return questions()
         .filter(q -> strangers || !q.caller.isEmpty())
-        .filter(q -> original(acl, q.caller, q.action, q.name, inside))
+        .filter(q -> original(acl, q.caller, q.action, q.name, address, labelled))
         .toList();
   }
 
   private static List<Question> granted(DockerAuth converted) {
+    return granted(converted, "");
+  }
+
+  private static List<Question> granted(DockerAuth converted, String address) {
     Policy policy = Config.parse(new TextFile(Config.FILE, converted.config())).policy();
     return questions()
         .filter(
             q -> {
               Identity caller =
                   q.caller.isEmpty() ? new Identity.Anonymous() : new Identity.User(q.caller);
-              return policy.decide(caller, q.action, q.name).allowed();
+              return policy.decide(caller, address, q.action, q.name).allowed();
             })
         .toList();
   }

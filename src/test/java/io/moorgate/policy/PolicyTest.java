@@ -50,7 +50,7 @@ class PolicyTest {
   void aNameIsSubstitutedLiterallyAndAnExceptionNarrowsOnlyItsRule(
       String user, String repository, boolean allowed) {
     var policy =
-        new Policy(
+        policy(
             GROUPS,
             List.of(
                 rule(
@@ -69,7 +69,7 @@ class PolicyTest {
 
   @Test
   void byDefaultUsersDoEverythingNamespacesPullAndStrangersDoNothing() {
-    var policy = new Policy(Map.of(), Policy.defaultRules(Optional.empty()));
+    var policy = policy(Map.of(), Policy.defaultRules(Optional.empty()));
     for (Action action : Action.onRegistry()) {
       assertThat(policy.decide(new Identity.User("a"), action, "a/b").allowed()).isTrue();
       assertThat(policy.decide(new Identity.Namespace("a"), action, "a/b").allowed())
@@ -131,7 +131,7 @@ class PolicyTest {
   @Test
   void byDefaultTheClientAccountDoesEverythingAndOtherAccountsNothing() {
     List<Rule> rules = Policy.defaultRules(Optional.of("moorgate/client"));
-    var policy = new Policy(Map.of(), rules);
+    var policy = policy(Map.of(), rules);
 
     assertThat(policy.rules()).isEqualTo(rules);
     assertThat(policy.decide(account("moorgate", "client"), Action.DELETE, "a"))
@@ -156,7 +156,7 @@ class PolicyTest {
     var caller = new Identity.ServiceAccount("shop", "builder", claims);
     var rule = rule(List.of("serviceaccount:*"), Set.of(Action.PULL), List.of(glob), List.of());
 
-    assertThat(new Policy(Map.of(), List.of(rule)).decide(caller, Action.PULL, name).allowed())
+    assertThat(policy(Map.of(), List.of(rule)).decide(caller, Action.PULL, name).allowed())
         .isEqualTo(allowed);
   }
 
@@ -177,8 +177,9 @@ class PolicyTest {
             all,
             List.of(),
             all,
+            List.of(),
             Optional.of(Condition.inRule(when.formatted(scope), "registry")));
-    var policy = new Policy(GROUPS, List.of(rule));
+    var policy = policy(GROUPS, List.of(rule));
 
     assertThat(Action.values())
         .filteredOn(action -> policy.decide(new Identity.User("a"), action, "web").allowed())
@@ -189,7 +190,7 @@ class PolicyTest {
   @Property(seed = "1", tries = 300)
   void theIndexFindsTheSameFirstRuleAsAScan(
       @ForAll("rules") List<Rule> rules, @ForAll Action action) {
-    var policy = new Policy(GROUPS, rules);
+    var policy = policy(GROUPS, rules);
 
     for (Identity caller : CALLERS.keySet()) {
       for (String name : List.of("", "a", "ab", "a/b", "a/b/c", "ab/b", "b/a/c")) {
@@ -263,6 +264,11 @@ class PolicyTest {
         repositories.stream().map(Rule::parseRepositories).toList(),
         except.stream().map(Rule::parseRepositories).toList(),
         apps.stream().map(Rule::parseApps).toList(),
+        List.of(),
         Optional.empty());
+  }
+
+  private static Policy policy(Map<String, List<String>> groups, List<Rule> rules) {
+    return new Policy(groups, rules, false);
   }
 }

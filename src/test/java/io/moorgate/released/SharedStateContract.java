@@ -130,6 +130,24 @@ abstract class SharedStateContract {
   }
 
   @Test
+  @Order(10)
+  void aTokenForSomeAddressesOpensNothingInTheReleaseAndSurvivesItsRewrite() {
+    String here = tokenFrom("here", "127.0.0.0/8,::1");
+    String elsewhere = tokenFrom("elsewhere", "192.0.2.0/24");
+    String later = createToken(today.released(), "rewritten");
+
+    onBoth(replica -> assertThat(replica.login(later)).isEqualTo(200));
+    assertThat(newReplica.login(here)).isEqualTo(200);
+    assertThat(newReplica.login(elsewhere)).isEqualTo(401);
+    assertThat(oldReplica.login(elsewhere)).isEqualTo(401);
+  }
+
+  private String tokenFrom(String name, String ranges) {
+    Program create = today.command("token", "create", name, "--for", "alice", "--from", ranges);
+    return Http.basic("alice", create.succeeds().strip());
+  }
+
+  @Test
   @Order(20)
   void whatTodaysCommandsWriteOpensInTheRelease() {
     addUser(today, "bob");
