@@ -1,23 +1,17 @@
 # Traefik 3's dynamic configuration. `moorgate config traefik --static` prints its entry point.
 http:
   routers:
-{{^certificate}}
-{{^app}}
-    # Docker tries TLS first, which Traefik answers on any port, and takes a 404 there as final.
-{{/app}}
-{{/certificate}}
-{{#schemes}}
-    {{name}}{{suffix}}:
+    {{name}}:
       entryPoints: [moorgate]
       rule: Host(`{{host}}`){{^app}} && PathPrefix(`/v2/`){{/app}}
       middlewares: [{{name}}-gate, {{name}}-no-password]
       service: {{name}}
-{{#secure}}
+{{#certificate}}
       tls: {}
-{{/secure}}
+{{/certificate}}
 {{#mirrorServer}}
     # The mirror server checks access for itself. The longer rule wins.
-    moorgate-mirror{{suffix}}:
+    moorgate-mirror:
       entryPoints: [moorgate]
       rule: >-
         Host(`{{host}}`) && PathPrefix(`/v2/`) && (
@@ -29,21 +23,20 @@ http:
 {{/segments}}
         (QueryRegexp(`ns`, `.`) && !Query(`ns`, `{{ownHost}}`)))
       service: moorgate-mirror
-{{#secure}}
+{{#certificate}}
       tls: {}
-{{/secure}}
+{{/certificate}}
 {{/mirrorServer}}
 {{^app}}
-    moorgate-token{{suffix}}:
+    moorgate-token:
       entryPoints: [moorgate]
       rule: Host(`{{host}}`) && Path(`{{tokenPath}}`)
       middlewares: [moorgate-token]
       service: moorgate-token
-{{#secure}}
+{{#certificate}}
       tls: {}
-{{/secure}}
+{{/certificate}}
 {{/app}}
-{{/schemes}}
 
   middlewares:
     {{name}}-gate:
@@ -88,4 +81,22 @@ tls:
   certificates:
     - certFile: "{{certificate}}"
       keyFile: "{{key}}"
+{{/certificate}}
+{{^certificate}}
+{{^app}}
+
+# Docker tries TLS first, which Traefik would answer on any port, and takes a 404 there as final.
+# This hangs up instead, unless a router of yours has TLS for that host.
+tcp:
+  routers:
+    moorgate-no-tls:
+      entryPoints: [moorgate]
+      rule: HostSNI(`*`)
+      tls: {passthrough: true}
+      service: moorgate-nowhere
+  services:
+    moorgate-nowhere:
+      loadBalancer:
+        servers: []
+{{/app}}
 {{/certificate}}

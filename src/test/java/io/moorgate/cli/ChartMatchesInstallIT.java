@@ -202,7 +202,9 @@ class ChartMatchesInstallIT {
 
   @Test
   void forMirrorsOnClaims() {
-    String config = "deploy/mirrors/moorgate.yaml";
+    Path config =
+        Disk.write(
+            shell.directory().resolve("mine.yaml"), "host: registry.test\nmirrors: {a.test: {}}\n");
     var choice =
         new Choice(
             "--mirror-replicas 3 --mirror-storage-size 50Gi --mirror-storage-class fast --service-monitor --config "

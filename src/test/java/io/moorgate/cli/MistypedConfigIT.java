@@ -54,6 +54,7 @@ class MistypedConfigIT {
         "GET " + path + "(\\?.*)?",
         () ->
             new MockResponse()
+                .setResponseCode(200)
                 .setHeader("Content-Type", "application/json")
                 .setBody(json.replace('\'', '"')));
   }

@@ -164,13 +164,13 @@ class ProxiesIT {
 
   /** Docker tries TLS first. It goes on without only if that brings no answer at all. */
   @Test
-  void withoutACertificateTlsGetsTheChallengeOrNoAnswer() {
+  void withoutACertificateTlsGetsNoAnswer() {
     assertThat(
             Program.of("curl", "-sk", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}")
                 .with("https://localhost:" + port + "/v2/")
                 .run()
                 .out())
-        .isIn("401", "000");
+        .isEqualTo("000");
   }
 
   @Test
