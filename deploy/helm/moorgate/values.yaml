@@ -5,9 +5,13 @@ host: ""
 # user may do everything and every namespace may pull everything.
 config:
 
+# Whether `config`, unless it is text, gets `console: true` and `catalog: filtered`: auto, true or
+# false. With auto, a new installation has them and an upgrade changes nothing.
+console: auto
+
 configMap:
   # False if the ConfigMap `moorgate` is yours. `config` must then repeat its `url`, `token`,
-  # `pullSecrets` and `mirrors`, on which other objects depend.
+  # `pullSecrets`, `mirrors`, `console`, `catalog` and `signIn`, on which other objects depend.
   create: true
 
 # Moorgate needs a namespace of its own. By default that is the release's or, for a release in

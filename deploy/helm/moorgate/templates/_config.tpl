@@ -18,6 +18,7 @@
     {{- range $section := list "pullSecrets" "serviceAccounts" -}}
       {{- with get $defaults $section }}{{ include "moorgate.fillIn" (list (get $config $section) .) }}{{ end -}}
     {{- end -}}
+    {{- if include "moorgate.hasConsole" . }}{{ include "moorgate.fillIn" (list $config (dict "console" true "catalog" "filtered")) }}{{ end -}}
     {{- /* Helm reads `off` as false. */ -}}
     {{- if kindIs "bool" $config.auditLog }}{{ $_ := set $config "auditLog" "off" }}{{ end -}}
     {{- printf "# Written by the Helm chart, from its value `config`.\n%s\n" (toYaml $config) -}}
@@ -27,8 +28,25 @@
     {{- printf "host: %q\n" $defaults.host -}}
     {{- with $defaults.url }}{{ printf "url: %s\n" . }}{{ end -}}
     {{- with include "moorgate.items" (list $given.trustedProxies) | fromJsonArray }}{{ printf "trustedProxies: %s\n" (toJson .) }}{{ end -}}
+    {{- if include "moorgate.hasConsole" . }}{{ print "console: true\ncatalog: filtered\n" }}{{ end -}}
     {{- with $defaults.serviceAccounts }}{{ printf "serviceAccounts: {client: %s}\n" .client }}{{ end -}}
     {{- with $defaults.pullSecrets }}{{ print "pullSecrets: {credential: false}\n" }}{{ end -}}
+  {{- end -}}
+{{- end -}}
+
+{{/*
+ROOT: "true" or nothing, for a config that is not given as text. An upgrade must open nothing, so `auto` takes a
+cluster that shows Moorgate to be new, or to have the console already. Argo CD looks nothing up.
+*/}}
+{{- define "moorgate.hasConsole" -}}
+  {{- $wanted := toString .Values.console -}}
+  {{- if or .Values.secretsOnly (and (eq $wanted "auto") (not .Values.configMap.create)) -}}
+  {{- else if ne $wanted "auto" -}}
+    {{- if eq $wanted "true" }}true{{ end -}}
+  {{- else if lookup "v1" "Namespace" "" "kube-system" -}}
+    {{- $installed := lookup "v1" "ConfigMap" (include "moorgate.namespace" .) "moorgate" -}}
+    {{- $config := dig "data" "moorgate.yaml" "" $installed | fromYaml -}}
+    {{- if or (not $installed) (and (eq (toString $config.console) "true") (eq (toString $config.catalog) "filtered")) }}true{{ end -}}
   {{- end -}}
 {{- end -}}
 

@@ -33,7 +33,7 @@
       "namespace" $namespace
       "config" $config
       "configText" (toJson $text)
-      "anyDefault" `^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$`
+      "anyDefault" `^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?(console:.*\ncatalog:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$`
       "stricter" `\b(rules|allow)\W*:`
       "host" $host
       "url" $url

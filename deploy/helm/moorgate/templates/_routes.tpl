@@ -13,6 +13,13 @@
   {{- end -}}
   {{- if not $install.serverless -}}
     {{- $_ := set $paths $install.realm (append (get $paths $install.realm) (dict "path" "/token" "service" "moorgate" "port" "8080" "type" "Exact" "gatewayType" "Exact")) -}}
+    {{- $ours := merge (dict "service" "moorgate" "port" "8080") $prefix -}}
+    {{- if eq (toString $install.config.catalog | lower) "filtered" -}}
+      {{- $_ := set $paths $install.host (append (get $paths $install.host) (merge (dict "path" "/v2/_catalog") $ours)) -}}
+    {{- end -}}
+    {{- if or $install.config.signIn (has (toString $install.config.console | lower) (list "true" "yes" "on")) -}}
+      {{- $_ := set $paths $install.realm (append (get $paths $install.realm) (merge (dict "path" "/ui") $ours)) -}}
+    {{- end -}}
   {{- end -}}
 
   {{- $sites := list -}}

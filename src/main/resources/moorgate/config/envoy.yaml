@@ -56,7 +56,35 @@ static_resources:
                   virtual_hosts:
                     - name: guarded
                       domains: ["*"]
+{{#pages}}
+                      # Whatever someone has pushed, it must not run as a page of the console's host.
+                      # The console's own answers bring a policy of their own.
+                      response_headers_to_add:
+                        - header: {key: X-Content-Type-Options, value: nosniff}
+                          append_action: ADD_IF_ABSENT
+                        - header: {key: Content-Security-Policy, value: sandbox}
+                          append_action: ADD_IF_ABSENT
+{{/pages}}
                       routes:
+{{#pages}}
+                        - match: {prefix: /ui}
+                          route: {cluster: moorgate, timeout: 60s}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+{{/pages}}
+{{#filteredCatalog}}
+                        # With this header, Moorgate itself asks for the registry's own list, which the gate guards.
+                        - match:
+                            path: /v2/_catalog
+                            headers: [{name: x-moorgate-unfiltered, present_match: false}]
+                          route: {cluster: moorgate, timeout: 60s}
+                          typed_per_filter_config:
+                            envoy.filters.http.ext_authz:
+                              "@type": type.googleapis.com/envoy.extensions.filters.http.ext_authz.v3.ExtAuthzPerRoute
+                              disabled: true
+{{/filteredCatalog}}
 {{#mirrorServer}}
                         # The mirror server checks access for itself.
 {{#prefixes}}
@@ -86,7 +114,7 @@ static_resources:
                             prefix: /v2/
                             query_parameters: [{name: ns, string_match: {exact: "{{.}}"} }]
                           route: {cluster: upstream, timeout: 0s}
-                          request_headers_to_remove: [authorization]
+                          request_headers_to_remove: [authorization{{#pages}}, cookie{{/pages}}]
 {{/ownHostsInQuery}}
                         - match:
                             prefix: /v2/
@@ -100,7 +128,7 @@ static_resources:
                         # With no rewrite, the upstream gets the very spelling that the gate approved.
                         - match: {prefix: /{{^app}}v2/{{/app}} }
                           route: {cluster: upstream, timeout: 0s}
-                          request_headers_to_remove: [authorization]
+                          request_headers_to_remove: [authorization{{#pages}}, cookie{{/pages}}]
 {{^app}}
                         - match: {path: "{{tokenPath}}"}
                           route: {cluster: moorgate, prefix_rewrite: /token, timeout: 30s}

@@ -53,4 +53,12 @@ spec:
               service:
                 name: "{{moorgate.name}}"
                 port: {number: {{moorgate.port}} }
+{{#more}}
+          - path: {{.}}
+            pathType: ImplementationSpecific
+            backend:
+              service:
+                name: "{{moorgate.name}}"
+                port: {number: {{moorgate.port}} }
+{{/more}}
 {{/app}}

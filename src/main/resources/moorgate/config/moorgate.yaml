@@ -5,6 +5,11 @@ host: {{host}}
 # Where clients reach /token.
 url: {{url}}
 
+# Pages at /ui/, where people see their images and look after their own tokens.
+console: true
+# /v2/_catalog shows each caller the repositories that they may pull.
+catalog: filtered
+
 # With no rules, users may do everything and strangers nothing. For example:
 #
 # groups:
@@ -14,6 +19,7 @@ url: {{url}}
 #   - subjects: [user:admin]
 #     actions: [pull, push, delete, catalog]
 #     repositories: ["**"]
+#     apps: [moorgate-status]    # the console's page Status
 #   - subjects: [group:developers]
 #     actions: [pull, push]
 #     repositories: ["apps/*", "${user}/**"]

@@ -37,6 +37,25 @@ http:
       tls: {}
 {{/certificate}}
 {{/app}}
+{{#filteredCatalog}}
+    # With this header, Moorgate itself asks for the registry's own list, which the gate guards.
+    moorgate-catalog:
+      entryPoints: [moorgate]
+      rule: Host(`{{host}}`) && Path(`/v2/_catalog`) && !HeaderRegexp(`X-Moorgate-Unfiltered`, `.`)
+      service: moorgate-token
+{{#certificate}}
+      tls: {}
+{{/certificate}}
+{{/filteredCatalog}}
+{{#pages}}
+    moorgate-console:
+      entryPoints: [moorgate]
+      rule: Host(`{{host}}`) && PathPrefix(`/ui`)
+      service: moorgate-token
+{{#certificate}}
+      tls: {}
+{{/certificate}}
+{{/pages}}
 
   middlewares:
     {{name}}-gate:
@@ -52,6 +71,12 @@ http:
       headers:
         customRequestHeaders:
           Authorization: ""
+{{#pages}}
+          Cookie: ""
+        # Whatever someone has pushed, it must not run as a page of the console's host.
+        contentTypeNosniff: true
+        contentSecurityPolicy: sandbox
+{{/pages}}
 {{^app}}
     moorgate-token:
       replacePath:

@@ -16,14 +16,15 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jboss.logging.Logger;
 
 /**
- * The record of what the realm and the gate decide: a count and an audit event for every request,
- * and a line in the ordinary log for each refusal.
+ * The record of what is decided at each door: a count and an audit event for every request, and a
+ * line in the ordinary log for each refusal.
  */
 public final class Audit {
   private static final Logger LOG = Logger.getLogger(Audit.class);
@@ -36,7 +37,9 @@ public final class Audit {
     REALM,
     GATE,
     MIRROR,
-    APP;
+    APP,
+    CATALOG,
+    CONSOLE;
 
     private final String label = label(this);
   }
@@ -154,6 +157,21 @@ public final class Audit {
           });
     }
 
+    /**
+     * Someone has changed their own affairs.
+     *
+     * @param event such as {@code token.created}
+     */
+    public void changed(String event, Identity who, Map<String, String> details) {
+      note(
+          Outcome.GRANTED,
+          event,
+          json -> {
+            json.put("subject", who.subject());
+            new TreeMap<>(details).forEach(json::put);
+          });
+    }
+
     /** The caller was asked for credentials. It is how every login begins, and no refusal. */
     public void challenged() {
       note(Outcome.CHALLENGED, event -> {});
@@ -192,13 +210,17 @@ public final class Audit {
     }
 
     private void note(Outcome outcome, Consumer<FlatJson> details) {
+      note(outcome, outcome.event, details);
+    }
+
+    private void note(Outcome outcome, String name, Consumer<FlatJson> details) {
       requireNonNull(requireNonNull(counters.get(protocol)).get(outcome)).increment();
       events.accept(
           () -> {
             FlatJson event =
                 new FlatJson()
                     .put("time", now())
-                    .put("event", outcome.event)
+                    .put("event", name)
                     .put("door", protocol.label)
                     .put("address", address);
             details.accept(event);

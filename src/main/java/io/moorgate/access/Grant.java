@@ -2,18 +2,24 @@ package io.moorgate.access;
 
 import io.moorgate.config.Config;
 import io.moorgate.config.Mirrors;
+import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Decision;
+import io.moorgate.policy.Policy;
+import io.moorgate.policy.Rule;
+import io.moorgate.text.Glob;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 
 /**
  * What a caller gets of the scopes that it asked for.
@@ -28,6 +34,9 @@ public record Grant(
    * Starts a name that lets the gate, and no registry, pull what follows. Nobody may ask for it.
    */
   private static final String GATE_ONLY = "mirror:0/";
+
+  /** The console's page Status, as rules name it in {@code apps}. */
+  public static final String STATUS_PAGE = "moorgate-status";
 
   /** Asks the policy about each action. */
   public static Grant of(Config config, LoginResult.Accepted login, List<Scope> scopes) {
@@ -52,7 +61,22 @@ public record Grant(
         : !login.limits().permit(action, name)) {
       return new Decision(false, "the access token does not reach that far");
     }
-    return config.policy().decide(login.identity(), action, name);
+    return action == Action.OPEN && name.equals(STATUS_PAGE)
+        ? decideStatus(config.policy(), login.identity())
+        : config.policy().decide(login.identity(), action, name);
+  }
+
+  /** It takes a rule that spells the name out, so that no pattern of the past opens it. */
+  private static Decision decideStatus(Policy policy, Identity identity) {
+    List<Rule> naming =
+        policy.rules().stream()
+            .filter(rule -> rule.apps().contains(Glob.parse(STATUS_PAGE)))
+            .toList();
+    Identity withAllGroups =
+        identity instanceof Identity.User user
+            ? new Identity.User(user.name(), policy.groupsOf(user))
+            : identity;
+    return new Policy(Map.of(), naming).decide(withAllGroups, Action.OPEN, STATUS_PAGE);
   }
 
   /** Holds the scopes against what a registry token carries. */
@@ -130,6 +154,19 @@ public record Grant(
   private static Scope gateOnly(Scope scope) {
     return new Scope(
         scope.type(), scope.resourceClass(), GATE_ONLY + scope.name(), scope.actions());
+  }
+
+  /**
+   * The same for the record, where a caller who is denied the catalog gets the filtered one. That
+   * is not among what is granted, so it never enters a token.
+   */
+  public Grant withFilteredCatalog(Config config) {
+    if (!config.filtersCatalog() || !denied.contains(Scope.CATALOG)) {
+      return this;
+    }
+    List<Scope> others = denied.stream().filter(scope -> !scope.equals(Scope.CATALOG)).toList();
+    List<String> all = Stream.concat(rules.stream(), Stream.of("catalog: filtered")).toList();
+    return new Grant(asked, granted, others, all, others.isEmpty() ? "" : reason);
   }
 
   /** The repositories that a caller who may push has asked in vain to pull from. */

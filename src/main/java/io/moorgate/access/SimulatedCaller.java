@@ -4,13 +4,18 @@ import io.moorgate.config.KubernetesNames;
 import io.moorgate.config.LoginSettings;
 import io.moorgate.config.OidcProvider;
 import io.moorgate.config.QualifiedName;
+import io.moorgate.identity.AccessToken;
+import io.moorgate.identity.Account;
 import io.moorgate.identity.Claims;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
+import io.moorgate.identity.Person;
 import io.moorgate.login.LdapLogin;
 import io.moorgate.login.OidcLogin;
+import io.moorgate.login.PersonLogin;
 import io.moorgate.policy.Subject;
 import io.moorgate.store.Snapshot;
+import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
 import io.moorgate.text.Spelling;
 import java.time.Clock;
@@ -18,6 +23,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * A caller that {@code can-i} imagines. A group stands for a user who is in that group and no
@@ -65,12 +71,27 @@ public record SimulatedCaller(Identity identity, Optional<String> accessToken) {
   /** What a login with the right credential would come to. It asks the directory, if need be. */
   public LoginResult login(Snapshot state, Clock clock) {
     LoginSettings settings = state.config().logins();
+    Optional<Person> person = state.people().find(identity.tokenSubject());
     if (accessToken.isPresent()) {
-      return state.accessTokens().values().stream()
-          .filter(token -> token.name().equals(accessToken.get()))
+      Predicate<AccessToken> named = token -> token.name().equals(accessToken.get());
+      return person.stream()
+          .flatMap(Person::credentials)
+          .filter(named)
+          .map(token -> token.narrow(standing(state, person.get(), clock), clock.instant()))
           .findFirst()
-          .map(token -> token.login(identity.tokenSubject(), state.users(), clock.instant()))
+          .or(
+              () ->
+                  state.accessTokens().values().stream()
+                      .filter(named)
+                      .findFirst()
+                      .map(
+                          token ->
+                              token.login(identity.tokenSubject(), state.users(), clock.instant())))
           .orElse(new LoginResult.Refused("there is no token " + Quote.of(accessToken.get())));
+    }
+    if (person.filter(known -> known.account() instanceof Account.Provider).isPresent()
+        && standing(state, person.get(), clock) instanceof LoginResult.Accepted signedIn) {
+      return signedIn;
     }
     if (identity instanceof Identity.Oidc oidc) {
       OidcProvider provider = settings.providers().get(oidc.provider());
@@ -88,6 +109,16 @@ public record SimulatedCaller(Identity identity, Optional<String> accessToken) {
     return new LoginResult.Accepted(identity);
   }
 
+  private static LoginResult standing(Snapshot state, Person person, Clock clock) {
+    try (var ldap = new LdapLogin(clock)) {
+      LoginResult login = new PersonLogin(ldap, clock).check(state, person).join();
+      if (login instanceof LoginResult.Unavailable trouble) {
+        throw new Failure(trouble.reason());
+      }
+      return login;
+    }
+  }
+
   private boolean isNamedUser() {
     return identity instanceof Identity.User user && !user.name().equals(SOMEONE);
   }
@@ -96,6 +127,7 @@ public record SimulatedCaller(Identity identity, Optional<String> accessToken) {
   public Optional<String> caveat(Snapshot state) {
     if (isNamedUser()
         && state.config().logins().ldap().isEmpty()
+        && state.config().logins().signIn().isEmpty()
         && state.users().find(identity.tokenSubject()).isEmpty()) {
       return Optional.of("there is no local user " + Quote.of(identity.tokenSubject()));
     }

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -80,6 +81,7 @@ final class InstallCommand extends Subcommand {
       description = "Only spread shared pull Secrets: no registry and no Ingress.")
   boolean secretsOnly;
 
+  @Mixin ConsoleOptions console;
   @Mixin KubeVersionOptions cluster;
   @Mixin RegistryOptions registry;
   @Mixin MirrorOptions mirror;
@@ -103,13 +105,17 @@ final class InstallCommand extends Subcommand {
       throw wrongUsage(
           "--node-port does not go with --serverless, --secrets-only or --no-registry");
     }
-    TextFile file = configFile == null ? defaultConfig() : LocalFiles.readText(configFile);
+    if ((console.on || console.off) && (configFile != null || secretsOnly)) {
+      throw wrongUsage(
+          "--console is for the default config of a registry; with --config, set `console` there");
+    }
+    TextFile file = configFile == null ? defaultConfig(notes) : LocalFiles.readText(configFile);
     Config config = Config.parse(file);
     if (host != null && !host.equals(config.host())) {
       throw wrongUsage("--host is " + host + ", but " + file + " says " + config.host());
     }
     if (!trustedProxies.isEmpty()
-        && !networks(config).equals(networks(Config.parse(defaultConfig(config.host()))))) {
+        && !networks(config).equals(networks(Config.parse(defaultConfig(config.host(), false))))) {
       throw wrongUsage(
           "--trusted-proxies differs from `trustedProxies` in " + file + "; set it there");
     }
@@ -146,19 +152,29 @@ final class InstallCommand extends Subcommand {
         serverless);
   }
 
-  private TextFile defaultConfig() {
+  private TextFile defaultConfig(Consumer<String> notes) {
     if (exposure.nodePort) {
-      return defaultConfig(requireNonNullElse(host, NodePorts.DEFAULT_HOST));
+      return defaultConfig(requireNonNullElse(host, NodePorts.DEFAULT_HOST), hasConsole(notes));
     }
     if (host == null && !secretsOnly) {
       throw wrongUsage("--host is required; with no domain, give --node-port");
     }
-    return defaultConfig(requireNonNullElse(host, Host.parse("registry.invalid")));
+    return defaultConfig(
+        requireNonNullElse(host, Host.parse("registry.invalid")), hasConsole(notes));
   }
 
-  private TextFile defaultConfig(Host name) {
+  private boolean hasConsole(Consumer<String> notes) {
+    boolean findsCluster =
+        Stream.of("KUBECONFIG", "HOME", "USERPROFILE", "KUBERNETES_SERVICE_HOST")
+            .anyMatch(name -> terminal().variable(name).isPresent());
+    return !secretsOnly
+        && console.choice(cluster.given == null && findsCluster, namespace(), notes);
+  }
+
+  private TextFile defaultConfig(Host name, boolean withConsole) {
     List<String> proxies = trustedProxies.stream().map(String::strip).toList();
-    TextFile file = DefaultConfig.of(name, defaultUrl(name), proxies, namespace(), !secretsOnly);
+    TextFile file =
+        DefaultConfig.of(name, defaultUrl(name), proxies, namespace(), !secretsOnly, withConsole);
     try {
       Config.parse(file);
     } catch (InvalidFile e) {

@@ -44,6 +44,7 @@ final class Moorgate {
       List.of(
           ServeCommand.class,
           MirrorCommand.class,
+          LoginCommand.class,
           UserCommand.class,
           TokenCommand.class,
           ImageCommand.class,

@@ -10,6 +10,7 @@ import io.moorgate.oci.Action;
 import io.moorgate.policy.Rule;
 import io.moorgate.store.Store;
 import io.moorgate.store.TokenFiles;
+import io.moorgate.store.TokenJson;
 import io.moorgate.text.Durations;
 import io.moorgate.text.Glob;
 import io.moorgate.text.Json;
@@ -27,7 +28,7 @@ import picocli.CommandLine.Parameters;
 /** Manages access tokens. */
 @Command(
     name = "token",
-    description = "Manage access tokens, which stand in for a local user's password.",
+    description = "Manage access tokens, which stand in for a user's password.",
     footer = "moorgate token create deploy --for alice --actions pull",
     subcommands = {
       TokenCommand.Create.class,
@@ -43,7 +44,11 @@ final class TokenCommand {
     @Parameters(paramLabel = "NAME", description = "A name to list and revoke it by.")
     String name;
 
-    @Option(names = "--for", required = true, paramLabel = "USER", description = "Its user.")
+    @Option(
+        names = "--for",
+        required = true,
+        paramLabel = "USER",
+        description = "Its user, a local one.")
     Identity.User user;
 
     @Option(
@@ -98,13 +103,29 @@ final class TokenCommand {
 
   @Command(name = "list", description = "List the tokens.", footer = "moorgate token list -o json")
   static final class ListTokens extends ExistingStoreCommand {
+    @Option(names = "--for", paramLabel = "USER", description = "Only this user's.")
+    Identity.@Nullable User user;
+
+    @Option(
+        names = {"-l", "--long"},
+        description = "Also when each was created and last used. JSON always has that.")
+    boolean detailed;
+
     @Mixin Listing listing;
 
     @Override
     void run(Store store) {
       ArrayNode rows = Json.array();
-      new TokenFiles(store).list().forEach(token -> rows.add(TokenFiles.describe(token)));
-      listing.print(out(), rows, "name", "user", "expires", "actions", "repositories");
+      new TokenFiles(store)
+          .listAll().stream()
+              .filter(token -> user == null || token.user().equals(user.name()))
+              .forEach(token -> rows.add(TokenJson.describe(token)));
+      if (detailed) {
+        listing.print(
+            out(), rows, "name", "user", "created", "used", "expires", "actions", "repositories");
+      } else {
+        listing.print(out(), rows, "name", "user", "expires", "actions", "repositories");
+      }
     }
   }
 
@@ -113,9 +134,16 @@ final class TokenCommand {
     @Parameters(paramLabel = "NAME", description = "The token's name.")
     String name;
 
+    @Option(names = "--for", paramLabel = "USER", description = "Whose, if several have that name.")
+    Identity.@Nullable User user;
+
     @Override
     void run(Store store) {
-      new TokenFiles(store).revoke(name);
+      if (user == null) {
+        new TokenFiles(store).revoke(name);
+      } else {
+        new TokenFiles(store).revoke(name, user.name());
+      }
       store.awaitWatchers();
       out().println("revoked " + name);
     }

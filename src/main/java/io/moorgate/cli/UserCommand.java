@@ -29,6 +29,7 @@ import picocli.CommandLine.Parameters;
     subcommands = {
       UserCommand.Add.class,
       UserCommand.Passwd.class,
+      UserCommand.Revoke.class,
       UserCommand.Remove.class,
       UserCommand.ListUsers.class,
       UserCommand.Import.class
@@ -86,7 +87,27 @@ final class UserCommand {
     }
   }
 
-  @Command(name = "remove", description = "Remove a user.", footer = "moorgate user remove alice")
+  @Command(
+      name = "revoke",
+      description = "End every token, session and login of one person, local or not.",
+      footer = "moorgate user revoke alice")
+  static final class Revoke extends ExistingStoreCommand {
+    @Parameters(paramLabel = "NAME", description = "The user.")
+    Identity.User user;
+
+    @Override
+    void run(Store store) {
+      new UserFiles(store).revoke(user.name());
+      store.awaitWatchers();
+      out().println("ended the tokens, sessions and logins of " + user.name());
+      terminal().note("with their password or their account at the provider, they can log in anew");
+    }
+  }
+
+  @Command(
+      name = "remove",
+      description = "Remove a local user, or forget someone who has signed in.",
+      footer = "moorgate user remove alice")
   static final class Remove extends ExistingStoreCommand {
     @Parameters(paramLabel = "NAME", description = "The user.")
     Identity.User user;

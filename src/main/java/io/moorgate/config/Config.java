@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
  *
  * @param host the registry, as it is written in image names
  * @param url where clients reach {@code /token}, with no slash at the end
+ * @param corsOrigins those whose pages may use the realm and the registry, as browsers spell them
  */
 public record Config(
     Host host,
@@ -29,7 +30,11 @@ public record Config(
     TrustedProxies trustedProxies,
     AuditDestination auditLog,
     Mirrors mirrors,
-    ImageSettings images) {
+    ImageSettings images,
+    Catalog catalog,
+    RegistrySettings registry,
+    boolean console,
+    List<String> corsOrigins) {
 
   public static final String FILE = "moorgate.yaml";
 
@@ -50,7 +55,18 @@ public record Config(
           "trustedProxies",
           "auditLog",
           "mirrors",
-          "images");
+          "images",
+          "catalog",
+          "registry",
+          "console",
+          "signIn",
+          "cors");
+
+  /** What the catalog gives a caller who has no right to it: nothing, or what they may pull. */
+  public enum Catalog {
+    RESTRICTED,
+    FILTERED
+  }
 
   /** How the gate asks for credentials. */
   public enum Challenge {
@@ -85,7 +101,15 @@ public record Config(
         new TrustedProxies(fields.get("trustedProxies").listOf(TrustedProxies.Network::parse)),
         fields.get("auditLog").as(AuditDestination::parse).orElse(AuditDestination.STANDARD_OUTPUT),
         Mirrors.read(fields.get("mirrors"), host),
-        ImageSettings.read(fields.get("images")));
+        ImageSettings.read(fields.get("images")),
+        fields.get("catalog").choice(Catalog.RESTRICTED),
+        RegistrySettings.read(fields.get("registry")),
+        fields.get("console").flag(false),
+        fields
+            .get("cors")
+            .fields("origins")
+            .get("origins")
+            .listOf(text -> parseOrigin(text).toString()));
   }
 
   /** Parses an HTTP or HTTPS address with nothing in it that a header or a config could misread. */
@@ -101,6 +125,34 @@ public record Config(
             + "://"
             + Host.parse(parts.group(2))
             + parts.group(3));
+  }
+
+  /** Parses an address with no path, and leaves out a port that goes without saying. */
+  static URI parseOrigin(String text) {
+    URI url = parseUrl(text);
+    if (!url.getRawPath().isEmpty()) {
+      throw new IllegalArgumentException("expected a scheme and a host, with no path");
+    }
+    return originOf(url);
+  }
+
+  private static URI originOf(URI url) {
+    String usualPort = url.getScheme().equals("https") ? ":443$" : ":80$";
+    return URI.create(url.getScheme() + "://" + url.getRawAuthority().replaceFirst(usualPort, ""));
+  }
+
+  public boolean filtersCatalog() {
+    return catalog == Catalog.FILTERED;
+  }
+
+  /** Whether anything is served under {@code /ui/}. Signing in takes pages too. */
+  public boolean hasPages() {
+    return console || logins.signIn().isPresent();
+  }
+
+  /** Where browsers find those pages. */
+  public URI consoleUrl() {
+    return originOf(url).resolve("/ui/");
   }
 
   /** The address of the token realm. */

@@ -33,6 +33,19 @@ public final class ConfigWarnings {
                 root -> {
                   Map<String, YamlValue> keys = root.entries();
                   Optional.ofNullable(keys.get("url")).ifPresent(url -> checkUrl(url, config));
+                  Optional.ofNullable(keys.get("signIn"))
+                      .filter(any -> !keys.containsKey("rules"))
+                      .filter(
+                          any ->
+                              config
+                                  .logins()
+                                  .signIn()
+                                  .filter(open -> open.provider().when().isEmpty())
+                                  .isPresent())
+                      .ifPresent(
+                          signIn ->
+                              signIn.fault(
+                                  "everyone at the provider may push and delete everything; add `rules` or a `when`"));
                   var subjects = new SubjectWarnings(config, localUsers, keys.get("groups"));
                   subjects.checkMembers();
                   Optional.ofNullable(keys.get("rules"))

@@ -51,6 +51,16 @@ public record OidcProvider(
           "a provider's name is up to 63 letters, digits and . _ -, and not namespace or serviceaccount");
     }
     var fields = value.fields("issuer", "audience", "when", "keys", "discovery", "ca", "caFile");
+    return read(name, fields, "audience", service);
+  }
+
+  /** The provider of {@code signIn}, whose tokens are for its client. */
+  static OidcProvider forSignIn(YamlValue.Fields fields, String service) {
+    return read("signIn", fields, "clientId", service);
+  }
+
+  private static OidcProvider read(
+      String name, YamlValue.Fields fields, String audienceKey, String service) {
     String issuer = fields.get("issuer").required().as(OidcProvider::notBlank).orElse("");
     YamlValue keys = fields.get("keys");
     Optional<ProviderKeys> given =
@@ -73,13 +83,13 @@ public record OidcProvider(
     return new OidcProvider(
         name,
         issuer,
-        fields.get("audience").required().as(OidcProvider::notBlank).orElse(""),
+        fields.get(audienceKey).required().as(OidcProvider::notBlank).orElse(""),
         PolicyReader.condition(fields.get("when"), text -> Condition.atLogin(text, service)),
         given,
         new Discovery(issuer, document.orElse(URI.create("")), TrustedRoots.read(fields)));
   }
 
-  private static String notBlank(String text) {
+  static String notBlank(String text) {
     if (text.isEmpty()) {
       throw new IllegalArgumentException("cannot be empty");
     }

@@ -14,7 +14,9 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Warns of names that stand for nobody. With a directory, any user or group may exist. */
+/**
+ * Warns of names that stand for nobody. With a directory or a sign-in, any user or group may exist.
+ */
 final class SubjectWarnings {
   private final Config config;
   private final Set<String> localUsers;
@@ -28,7 +30,7 @@ final class SubjectWarnings {
     this.config = config;
     this.localUsers = localUsers;
     this.groups = groups == null ? Map.of() : groups.entries();
-    this.directory = config.logins().ldap().isPresent();
+    this.directory = config.logins().ldap().isPresent() || config.logins().signIn().isPresent();
     this.unnamed = new TreeSet<>(localUsers);
     memberNames().forEach(unnamed::remove);
     config.policy().rules().stream()

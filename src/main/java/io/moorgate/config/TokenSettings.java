@@ -9,12 +9,17 @@ import java.time.Duration;
  * The {@code token} section.
  *
  * @param keyLifetime how long a signing certificate that Moorgate makes is valid
+ * @param loginLifetime of a session, and of the password that {@code moorgate login} stores
  */
 public record TokenSettings(
-    String issuer, String service, Duration lifetime, Duration keyLifetime) {
+    String issuer,
+    String service,
+    Duration lifetime,
+    Duration keyLifetime,
+    Duration loginLifetime) {
 
   static TokenSettings read(YamlValue section, Host host) {
-    var fields = section.fields("issuer", "service", "lifetime", "keyLifetime");
+    var fields = section.fields("issuer", "service", "lifetime", "keyLifetime", "loginLifetime");
     return new TokenSettings(
         fields.get("issuer").as(TokenSettings::parseName).orElse("moorgate"),
         fields.get("service").as(TokenSettings::parseName).orElse(host.toString()),
@@ -24,7 +29,10 @@ public record TokenSettings(
                 Duration.ofMinutes(5), RegistryTokens.MIN_LIFETIME, RegistryTokens.MAX_LIFETIME),
         fields
             .get("keyLifetime")
-            .duration(Duration.ofDays(90), Duration.ofMinutes(5), Duration.ofDays(3650)));
+            .duration(Duration.ofDays(90), Duration.ofMinutes(5), Duration.ofDays(3650)),
+        fields
+            .get("loginLifetime")
+            .duration(Duration.ofHours(12), Duration.ofMinutes(1), Duration.ofDays(30)));
   }
 
   private static String parseName(String text) {

@@ -2,6 +2,7 @@ package io.moorgate.identity;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.moorgate.text.Json;
+import java.util.List;
 import java.util.Optional;
 
 /** The claims of an outside token. */
@@ -16,6 +17,17 @@ public record Claims(JsonNode json) {
     return find(json, path)
         .filter(v -> v.isTextual() || v.isIntegralNumber())
         .map(JsonNode::asText);
+  }
+
+  public boolean has(String path) {
+    return find(json, path).isPresent();
+  }
+
+  /** The texts at such a path. A provider may send a list of one as that one. */
+  public List<String> texts(String path) {
+    return find(json, path)
+        .map(value -> value.isTextual() ? List.of(value.asText()) : Json.strings(value))
+        .orElse(List.of());
   }
 
   private static Optional<JsonNode> find(JsonNode object, String path) {

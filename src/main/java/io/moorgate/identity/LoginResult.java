@@ -27,8 +27,17 @@ public sealed interface LoginResult {
    * The credential is wrong.
    *
    * @param reason for the log; a caller is told nothing that helps a guess
+   * @param open whether the caller is told all the same, having shown a secret that was once good
    */
-  record Refused(String reason) implements LoginResult {}
+  record Refused(String reason, boolean open) implements LoginResult {
+    public Refused(String reason) {
+      this(reason, false);
+    }
+
+    public static Refused openly(String reason) {
+      return new Refused(reason, true);
+    }
+  }
 
   /** Nobody can tell just now. */
   record Unavailable(String reason) implements LoginResult {}

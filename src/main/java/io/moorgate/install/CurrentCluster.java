@@ -7,12 +7,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.fabric8.kubernetes.api.model.NamedContext;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.moorgate.cluster.Clients;
+import io.moorgate.config.Config;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Json;
 import io.moorgate.text.Quote;
 import io.moorgate.threads.Threads;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -51,6 +53,24 @@ public record CurrentCluster(
           served(version),
           platform(client, version),
           traefikIsDefault(client));
+    }
+  }
+
+  /**
+   * Whether the default config can have the console there, since Moorgate is new or has it already.
+   * In doubt it cannot.
+   */
+  public static boolean takesConsole(String namespace) {
+    try (KubernetesClient client =
+        inTime("the kubeconfig's login", LOGIN_PATIENCE, () -> Clients.connect((String) null))) {
+      JsonNode config =
+          read(client, "/api/v1/namespaces/%s/configmaps/moorgate".formatted(namespace));
+      return DefaultConfig.mayHaveConsole(
+          config.isEmpty()
+              ? Optional.empty()
+              : Optional.of(config.path("data").path(Config.FILE).asText()));
+    } catch (Failure e) {
+      return false;
     }
   }
 

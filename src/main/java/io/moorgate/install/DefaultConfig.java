@@ -24,10 +24,12 @@ public final class DefaultConfig {
   private static final String HEADING =
       "# Written by moorgate install. To keep rules in a file of your own, give it --config FILE.\n";
 
+  private static final String CONSOLE = "console: true\ncatalog: filtered\n";
+
   // The API server matches these two as well, so they keep to the syntax of RE2.
   private static final String ANY_DEFAULT =
       "^# Written by moorgate install.*\\nhost:.*\\n(url:.*\\n)?(trustedProxies:.*\\n)?"
-          + "((pullSecrets|serviceAccounts):.*\\n)?$";
+          + "(console:.*\\ncatalog:.*\\n)?((pullSecrets|serviceAccounts):.*\\n)?$";
   private static final Pattern STRICTER = Pattern.compile("\\b(rules|allow)\\W*:");
 
   private DefaultConfig() {}
@@ -36,13 +38,15 @@ public final class DefaultConfig {
    * Its text.
    *
    * @param credential whether namespaces get a credential, and not only the shared logins
+   * @param console whether it has the console and the filtered catalog
    */
   public static TextFile of(
       Host host,
       Optional<URI> url,
       List<String> trustedProxies,
       String namespace,
-      boolean credential) {
+      boolean credential,
+      boolean console) {
     return new TextFile(
         Config.FILE,
         HEADING
@@ -51,6 +55,7 @@ public final class DefaultConfig {
             + (trustedProxies.isEmpty()
                 ? ""
                 : "trustedProxies: " + Json.array(trustedProxies) + "\n")
+            + (console ? CONSOLE : "")
             + (credential
                 ? "serviceAccounts: {client: "
                     + new QualifiedName(namespace, "moorgate-client")
@@ -63,6 +68,15 @@ public final class DefaultConfig {
    */
   public static boolean wouldLoosen(TextFile config) {
     return STRICTER.matcher(config.text()).find();
+  }
+
+  /**
+   * Whether the default may have the console: only where that opens nothing.
+   *
+   * @param installed the config in the cluster, if there is one
+   */
+  static boolean mayHaveConsole(Optional<String> installed) {
+    return installed.map(text -> text.contains("\n" + CONSOLE)).orElse(true);
   }
 
   /** An installation with a config of its own has it too: the next one may forget that file. */

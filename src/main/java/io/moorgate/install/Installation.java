@@ -131,6 +131,12 @@ public record Installation(
     }
     if (!serverless) {
       targets.add(new Exposure.Target(realm, "/token", true, "moorgate", 8080));
+      if (config.filtersCatalog()) {
+        targets.add(new Exposure.Target(config.host(), "/v2/_catalog", false, "moorgate", 8080));
+      }
+      if (config.hasPages()) {
+        targets.add(new Exposure.Target(realm, "/ui", false, "moorgate", 8080));
+      }
     }
     if (GkeIngress.serves(chosen.router(), platform)) {
       GkeIngress.annotate(objects, targets);

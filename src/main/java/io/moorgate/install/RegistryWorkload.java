@@ -25,7 +25,7 @@ public record RegistryWorkload(
   /** Its Deployment and its Service. */
   public static final String NAME = "moorgate-registry";
 
-  static final int PORT = 5000;
+  public static final int PORT = 5000;
 
   private static final String FIELD = "[\\w*?/,-]{1,64}";
 

@@ -33,15 +33,25 @@ public final class RegistryTokens {
    * @param subject a user's name, another identity's subject, or empty for a stranger
    * @param refused what its holder asked to pull beside a push, and may not: no mount from these is
    *     worth a challenge
+   * @param catalogCaller who its holder is to the filtered catalog, if they asked for that
    */
   public record Claims(
-      String subject, List<Scope> access, List<String> refused, Instant issued, Instant expires) {
+      String subject,
+      List<Scope> access,
+      List<String> refused,
+      Optional<JsonNode> catalogCaller,
+      Instant issued,
+      Instant expires) {
     public Claims(String subject, List<Scope> access, Instant issued, Instant expires) {
-      this(subject, access, List.of(), issued, expires);
+      this(subject, access, List.of(), Optional.empty(), issued, expires);
     }
 
     public Claims refusing(List<String> repositories) {
-      return new Claims(subject, access, repositories, issued, expires);
+      return new Claims(subject, access, repositories, catalogCaller, issued, expires);
+    }
+
+    public Claims listingAs(JsonNode caller) {
+      return new Claims(subject, access, refused, Optional.of(caller), issued, expires);
     }
   }
 
@@ -108,6 +118,7 @@ public final class RegistryTokens {
     if (!claims.refused.isEmpty()) {
       payload.set("refused", Json.array(claims.refused));
     }
+    claims.catalogCaller.ifPresent(caller -> payload.set("catalogCaller", caller));
     return signer.sign(payload);
   }
 

@@ -119,6 +119,7 @@ public final class TokenVerifier {
         payload.path("sub").asText(),
         List.copyOf(access),
         Json.strings(payload.path("refused")),
+        Optional.ofNullable(payload.get("catalogCaller")),
         Instant.ofEpochSecond(payload.path("nbf").asLong()).plus(RegistryTokens.BACKDATING),
         Instant.ofEpochSecond(payload.path("exp").asLong()));
   }

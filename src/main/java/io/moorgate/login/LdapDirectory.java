@@ -28,20 +28,29 @@ final class LdapDirectory implements AutoCloseable {
             .toList();
   }
 
+  @FunctionalInterface
+  interface Question<T> {
+    T askOf(LdapServer server) throws LDAPException;
+  }
+
+  LoginResult login(String typed, Optional<String> password) {
+    return ask(server -> server.login(typed, password));
+  }
+
   /**
    * The first answer that a server gives. A no is final: asking on would let a replica that lags
    * accept an old password, and would count one typing error several times towards a lockout.
    *
    * @throws Failure if none answers
    */
-  LoginResult login(String typed, Optional<String> password) {
+  <T> T ask(Question<T> question) {
     List<String> problems = new ArrayList<>();
     int first = inUse.get();
     for (int step = 0; step < servers.size(); step++) {
       int index = (first + step) % servers.size();
       LdapServer server = servers.get(index);
       try {
-        LoginResult result = server.login(typed, password);
+        T result = question.askOf(server);
         if (step > 0 && inUse.compareAndSet(first, index)) {
           LOG.warnf("directory logins now go to %s: %s", server, String.join("; ", problems));
         }

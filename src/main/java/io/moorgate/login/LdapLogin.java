@@ -3,6 +3,7 @@ package io.moorgate.login;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.moorgate.config.LdapSettings;
+import io.moorgate.identity.Account;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Fingerprint;
 import io.moorgate.identity.Identity;
@@ -29,12 +30,14 @@ public final class LdapLogin implements AutoCloseable {
   private record Epoch(LdapSettings settings, UUID id) {}
 
   private final RemoteLoginCheck checks;
+  private final Clock clock;
   private volatile @Nullable Epoch epoch;
   private @Nullable Setup setup;
   private @Nullable LdapDirectory directory;
 
   public LdapLogin(Clock clock) {
     this.checks = new RemoteLoginCheck("directory", clock);
+    this.clock = clock;
   }
 
   CompletableFuture<LoginResult> check(
@@ -48,14 +51,66 @@ public final class LdapLogin implements AutoCloseable {
       return completedFuture(
           new LoginResult.Refused("the name or the password is empty or malformed"));
     }
-    var key = Fingerprint.of(epochOf(settings), given.user(), password);
-    return checks
-        .ask(
-            key,
-            settings.cache(),
-            settings.timeout().multipliedBy((long) STEPS * settings.servers().size()),
-            () -> directory(state, settings).login(given.user(), Optional.of(password)))
+    return ask(
+            state,
+            settings,
+            server -> server.login(given.user(), Optional.of(password)),
+            "password",
+            given.user(),
+            password)
         .thenApply(login -> unlessLocal(login, state.users()));
+  }
+
+  /** The login of someone who has shown a token or a session in place of their password. */
+  CompletableFuture<LoginResult> checkEntry(
+      Snapshot state, LdapSettings settings, String name, Account.Directory account) {
+    return ask(
+            state,
+            settings,
+            server -> server.loginAgain(account, clock.instant()),
+            "entry",
+            account.login(),
+            account.id())
+        .thenApply(
+            login ->
+                login instanceof LoginResult.Accepted accepted
+                        && !accepted.identity().tokenSubject().equals(name)
+                    ? new LoginResult.Refused("the directory entry has another name now")
+                    : unlessLocal(login, state.users()));
+  }
+
+  /** Accepts a name that is nobody's in the directory. */
+  CompletableFuture<LoginResult> checkNameIsFree(
+      Snapshot state, LdapSettings settings, String name) {
+    return ask(
+        state,
+        settings,
+        server ->
+            server.knows(name)
+                ? new LoginResult.Refused("a directory user has this name")
+                : new LoginResult.Accepted(new Identity.User(name)),
+        "free",
+        name,
+        "");
+  }
+
+  private CompletableFuture<LoginResult> ask(
+      Snapshot state,
+      LdapSettings settings,
+      LdapDirectory.Question<LoginResult> question,
+      String kind,
+      String name,
+      String proof) {
+    return checks.ask(
+        Fingerprint.of(epochOf(settings), kind, name, proof),
+        settings.cache(),
+        settings.timeout().multipliedBy((long) STEPS * settings.servers().size()),
+        () -> directory(state, settings).ask(question));
+  }
+
+  /** How to find this user's entry again. It blocks. */
+  Optional<Account.Directory> accountOf(Snapshot state, LdapSettings settings, String typed) {
+    return directory(state, settings).ask(server -> server.accountOf(typed));
   }
 
   /** The user as the directory knows them, with no password checked. It blocks. */

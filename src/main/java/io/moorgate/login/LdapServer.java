@@ -3,9 +3,11 @@ package io.moorgate.login;
 import static java.util.stream.Collectors.toSet;
 
 import com.unboundid.ldap.sdk.BindResult;
+import com.unboundid.ldap.sdk.Filter;
 import com.unboundid.ldap.sdk.LDAPConnectionPool;
 import com.unboundid.ldap.sdk.LDAPException;
 import com.unboundid.ldap.sdk.ResultCode;
+import com.unboundid.ldap.sdk.SearchRequest;
 import com.unboundid.ldap.sdk.SearchResultEntry;
 import com.unboundid.ldap.sdk.SearchScope;
 import com.unboundid.ldap.sdk.SimpleBindRequest;
@@ -13,15 +15,18 @@ import com.unboundid.ldap.sdk.controls.PasswordExpiredControl;
 import com.unboundid.ldap.sdk.experimental.DraftBeheraLDAPPasswordPolicy10RequestControl;
 import com.unboundid.ldap.sdk.experimental.DraftBeheraLDAPPasswordPolicy10ResponseControl;
 import io.moorgate.config.LdapSettings;
+import io.moorgate.identity.Account;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.oci.Host;
 import io.moorgate.store.BindPassword;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** One server of a directory: search, then bind. Its methods block. */
 final class LdapServer implements AutoCloseable {
@@ -57,6 +62,51 @@ final class LdapServer implements AutoCloseable {
 
   /** Finds a user and, if a password is given, checks it. */
   LoginResult login(String typed, Optional<String> password) throws LDAPException {
+    return admit(
+        typed,
+        entry ->
+            password.isPresent()
+                ? objectionToBind(entry.getDN(), password.get())
+                : Optional.empty());
+  }
+
+  /** Finds a user again, who must still have the same entry, and an account that is open. */
+  LoginResult loginAgain(Account.Directory account, Instant now) throws LDAPException {
+    return admit(
+        account.login(),
+        entry -> {
+          if (!DirectoryEntry.idOf(entry).equals(account.id())) {
+            return Optional.of("the name has passed to another directory entry");
+          }
+          return DirectoryEntry.isDisabled(entry, now)
+              ? Optional.of("the directory account is disabled or has expired")
+              : Optional.empty();
+        });
+  }
+
+  Optional<Account.Directory> accountOf(String typed) throws LDAPException {
+    List<SearchResultEntry> found = find(typed);
+    return found.size() == 1
+        ? Optional.of(new Account.Directory(typed, DirectoryEntry.idOf(found.get(0))))
+        : Optional.empty();
+  }
+
+  /** Whether any entry has this name, or is found by it. */
+  boolean knows(String name) throws LDAPException {
+    Filter either =
+        Filter.or(users.filterFor(name, ""), Filter.equals(users.nameAttribute(), name));
+    return searches
+            .search(users.base(), SearchScope.SUB, either, SearchRequest.NO_ATTRIBUTES)
+            .getEntryCount()
+        > 0;
+  }
+
+  @FunctionalInterface
+  private interface Objection {
+    Optional<String> to(SearchResultEntry entry) throws LDAPException;
+  }
+
+  private LoginResult admit(String typed, Objection check) throws LDAPException {
     List<SearchResultEntry> found = find(typed);
     if (found.size() != 1) {
       return new LoginResult.Refused(
@@ -66,8 +116,7 @@ final class LdapServer implements AutoCloseable {
     if (ActiveDirectory.isUnwantedMachine(entry, users.filter())) {
       return new LoginResult.Refused("the directory entry is a computer, service or trust account");
     }
-    Optional<String> objection =
-        password.isPresent() ? objectionToBind(entry.getDN(), password.get()) : Optional.empty();
+    Optional<String> objection = check.to(entry);
     if (objection.isPresent()) {
       return new LoginResult.Refused(objection.get());
     }
@@ -82,17 +131,20 @@ final class LdapServer implements AutoCloseable {
   }
 
   private List<SearchResultEntry> find(String typed) throws LDAPException {
-    return searches
-        .search(
-            users.base(),
-            SearchScope.SUB,
-            users.filterFor(typed, ""),
+    Stream<String> attributes =
+        Stream.of(
             users.nameAttribute(),
             PASSWORD_RESET,
             LdapGroups.MEMBER_OF,
             ActiveDirectory.ACCOUNT_TYPE,
             ActiveDirectory.SID,
-            ActiveDirectory.PRIMARY_GROUP)
+            ActiveDirectory.PRIMARY_GROUP);
+    return searches
+        .search(
+            users.base(),
+            SearchScope.SUB,
+            users.filterFor(typed, ""),
+            Stream.concat(attributes, DirectoryEntry.ATTRIBUTES.stream()).toArray(String[]::new))
         .getSearchEntries();
   }
 

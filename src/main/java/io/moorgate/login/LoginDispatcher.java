@@ -7,13 +7,16 @@ import io.moorgate.config.LdapSettings;
 import io.moorgate.config.LoginSettings;
 import io.moorgate.config.OidcProvider;
 import io.moorgate.identity.AccessToken;
+import io.moorgate.identity.Account;
 import io.moorgate.identity.Credentials;
 import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.identity.NamespaceCredential;
 import io.moorgate.identity.PasswordCheck;
+import io.moorgate.identity.Person;
 import io.moorgate.identity.UnverifiedJwt;
 import io.moorgate.store.Snapshot;
+import io.moorgate.store.TokenUses;
 import java.time.Clock;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -31,6 +34,8 @@ public final class LoginDispatcher implements AutoCloseable {
   private final Optional<ServiceAccountLogin> accounts;
   private final OidcLogin oidc;
   private final LdapLogin ldap;
+  private final PersonLogin people;
+  private final TokenUses uses = new TokenUses();
   private final Clock clock;
 
   /**
@@ -44,6 +49,7 @@ public final class LoginDispatcher implements AutoCloseable {
     this.accounts = cluster.map(known -> new ServiceAccountLogin(known.client(), clock));
     this.oidc = new OidcLogin(clock);
     this.ldap = new LdapLogin(clock);
+    this.people = new PersonLogin(ldap, clock);
     this.clock = clock;
   }
 
@@ -63,12 +69,7 @@ public final class LoginDispatcher implements AutoCloseable {
       Snapshot state, Credentials.Password given) {
     LoginSettings settings = state.config().logins();
     if (AccessToken.isSecret(given.password())) {
-      AccessToken token = state.accessTokens().get(AccessToken.digestOf(given.password()));
-      return Optional.of(
-          completedFuture(
-              token == null
-                  ? new LoginResult.Refused("the access token is unknown or revoked")
-                  : token.login(given.user(), state.users(), clock.instant())));
+      return Optional.of(byAccessToken(state, given));
     }
     if (given.user().equals(NamespaceCredential.USER)) {
       return NamespaceCredential.parse(given.password())
@@ -92,10 +93,68 @@ public final class LoginDispatcher implements AutoCloseable {
         : UnverifiedJwt.parse(given.password()).map(token -> oidc.check(provider, token));
   }
 
+  private CompletableFuture<LoginResult> byAccessToken(Snapshot state, Credentials.Password given) {
+    String digest = AccessToken.digestOf(given.password());
+    AccessToken listed = state.accessTokens().get(digest);
+    if (listed != null) {
+      return completedFuture(
+          noted(listed, listed.login(given.user(), state.users(), clock.instant())));
+    }
+    Optional<Person> person = state.people().find(given.user());
+    return person.stream()
+        .flatMap(Person::credentials)
+        .filter(token -> token.digest().equals(digest))
+        .findFirst()
+        .map(
+            token ->
+                people
+                    .check(state, person.get())
+                    .thenApply(own -> noted(token, token.narrow(own, clock.instant()))))
+        .orElse(completedFuture(new LoginResult.Refused("the access token is unknown or revoked")));
+  }
+
+  private LoginResult noted(AccessToken token, LoginResult login) {
+    if (login instanceof LoginResult.Accepted) {
+      uses.note(token, clock.instant());
+    }
+    return login;
+  }
+
+  /** The uses of access tokens, which are someone else's to write. */
+  public TokenUses tokenUses() {
+    return uses;
+  }
+
+  /** What someone's session comes to now. */
+  public CompletableFuture<LoginResult> login(Snapshot state, Person person) {
+    return people.check(state, person);
+  }
+
+  /** Takes only a person's own password. With a token, a narrow login could make a wider one. */
+  public CompletableFuture<LoginResult> loginInPerson(
+      Snapshot state, Credentials.Password given, String address) {
+    return AccessToken.isSecret(given.password())
+            || NamespaceCredential.parse(given.password()).isPresent()
+        ? completedFuture(new LoginResult.Refused("a token does not open the console"))
+        : byPassword(state, given, address);
+  }
+
+  /** The account that a password for this name is checked against. It blocks. */
+  public Optional<Account> accountOf(Snapshot state, String typed) {
+    Optional<LdapSettings> directory = directoryFor(state, typed);
+    return directory.isEmpty()
+        ? Optional.of(new Account.Local())
+        : ldap.accountOf(state, directory.get(), typed).map(Account.class::cast);
+  }
+
+  private static Optional<LdapSettings> directoryFor(Snapshot state, String user) {
+    return state.config().logins().ldap().filter(any -> !state.users().hasIgnoringCase(user));
+  }
+
   private CompletableFuture<LoginResult> byPassword(
       Snapshot state, Credentials.Password given, String address) {
-    Optional<LdapSettings> directory = state.config().logins().ldap();
-    return directory.isEmpty() || state.users().hasIgnoringCase(given.user())
+    Optional<LdapSettings> directory = directoryFor(state, given.user());
+    return directory.isEmpty()
         ? passwords.check(state.users(), given, address)
         : ldap.check(state, directory.get(), given);
   }

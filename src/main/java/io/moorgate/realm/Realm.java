@@ -3,13 +3,16 @@ package io.moorgate.realm;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.moorgate.access.Audit;
+import io.moorgate.access.CatalogCaller;
 import io.moorgate.access.Grant;
+import io.moorgate.identity.Credentials;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.login.LoginDispatcher;
 import io.moorgate.oci.Scope;
 import io.moorgate.store.Snapshot;
 import io.moorgate.text.Failure;
+import io.moorgate.web.Cors;
 import io.moorgate.web.Reply;
 import io.moorgate.web.Request;
 import java.time.Clock;
@@ -57,6 +60,13 @@ public final class Realm {
       return completedFuture(Reply.error(400, Failure.explain(e)));
     }
     Audit.Attempt attempt = audit.attempt(Audit.Protocol.REALM, client, asked.credentials());
+    // A browser asks its user for a password only when it is challenged. An empty one will do.
+    if (asked.credentials() instanceof Credentials.None
+        && !request.headers().contains("Authorization")
+        && new Cors(state.config().corsOrigins()).isFrontEnd(request)) {
+      attempt.challenged();
+      return completedFuture(challenge(state, Reply.error(401, "authentication required")));
+    }
     return logins
         .login(state, asked.credentials(), client)
         .thenApply(login -> reply(state, login, scopes, attempt));
@@ -69,11 +79,15 @@ public final class Realm {
     }
     if (login instanceof LoginResult.Refused refused) {
       attempt.loginFailed(scopes, refused.reason());
-      return Reply.wrongCredentials()
-          .with("WWW-Authenticate", "Basic realm=\"" + state.config().token().service() + "\"");
+      return challenge(state, Reply.refusal(refused));
     }
     attempt.unavailable(scopes, ((LoginResult.Unavailable) login).reason());
     return Reply.unavailable();
+  }
+
+  private static Reply challenge(Snapshot state, Reply reply) {
+    return reply.with(
+        "WWW-Authenticate", "Basic realm=\"" + state.config().token().service() + "\"");
   }
 
   private Reply issue(
@@ -96,8 +110,11 @@ public final class Realm {
                 state.config().token().lifetime(),
                 login.expires())
             .refusing(grant.refusedSources());
+    if (state.config().filtersCatalog() && grant.denied().contains(Scope.CATALOG)) {
+      claims = claims.listingAs(CatalogCaller.describe(state.config(), login));
+    }
     String token = tokens.sign(claims);
-    attempt.decided(login, grant);
+    attempt.decided(login, grant.withFilteredCatalog(state.config()));
     return Reply.token(token, claims);
   }
 }

@@ -6,6 +6,8 @@ import io.moorgate.text.Address;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
 import io.moorgate.text.Template;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -54,11 +56,24 @@ public record IngressNginxConfig(
       // rewrite-target would turn every path of the host into a pattern that ignores case.
       throw new Failure("behind ingress-nginx, `url` cannot have a path");
     }
+    if (app.isEmpty() && config.filtersCatalog() && config.registry().url().isEmpty()) {
+      throw new Failure(
+          "behind ingress-nginx, `catalog: filtered` needs `registry: {url: \"http://%s\"}`"
+              .formatted(upstream.address));
+    }
+    List<String> more = new ArrayList<>();
+    if (config.filtersCatalog()) {
+      more.add("/v2/_catalog");
+    }
+    if (config.hasPages()) {
+      more.add("/ui");
+    }
     return Template.render(
         "config/ingress-nginx.yaml",
         Map.of(
             "host", app.map(ProxyConfig.App::host).orElse(config.host()).name(),
             "app", app.map(ProxyConfig.App::name).orElse(""),
+            "more", more,
             "moorgate", moorgate.values(),
             "upstream", upstream.values(),
             "tlsSecret", tlsSecret.orElse("")));

@@ -113,6 +113,8 @@ public record ProxyConfig(
             .<Object>map(server -> MirrorServerRoutes.values(config, server))
             .orElse(false));
     values.put("tokenPath", tokenPath(config));
+    values.put("filteredCatalog", app.isEmpty() && config.filtersCatalog());
+    values.put("pages", app.isEmpty() && config.hasPages());
     values.put("certificate", tls.map(Tls::certificate).orElse(""));
     values.put("key", tls.map(Tls::key).orElse(""));
     return values;

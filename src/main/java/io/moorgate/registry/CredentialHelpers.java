@@ -11,7 +11,6 @@ import io.moorgate.text.Quote;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -44,12 +43,40 @@ final class CredentialHelpers {
     }
   }
 
-  private Optional<Credentials.Password> run(String program, String key) {
-    Path found =
-        Programs.find(searchPath, program).orElseThrow(() -> new Failure("it is not on the PATH"));
+  /** Has a helper keep a login under this key. */
+  void store(String helper, String key, Credentials.Password login) {
+    String program = "docker-credential-" + helper;
     try {
       Process process =
-          new ProcessBuilder(found.toString(), "get")
+          new ProcessBuilder(find(program), "store")
+              .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+              .redirectError(ProcessBuilder.Redirect.INHERIT)
+              .start();
+      tell(
+          process,
+          Json.object()
+              .put("ServerURL", key)
+              .put("Username", login.user())
+              .put("Secret", login.password())
+              .toString());
+      if (process.waitFor() != 0) {
+        throw new Failure("it failed");
+      }
+    } catch (Failure | IOException | InterruptedException e) {
+      throw Failure.of("cannot store the login with " + Quote.line(program), e);
+    }
+  }
+
+  private String find(String program) {
+    return Programs.find(searchPath, program)
+        .orElseThrow(() -> new Failure("it is not on the PATH"))
+        .toString();
+  }
+
+  private Optional<Credentials.Password> run(String program, String key) {
+    try {
+      Process process =
+          new ProcessBuilder(find(program), "get")
               .redirectError(ProcessBuilder.Redirect.DISCARD)
               .start();
       tell(process, key);

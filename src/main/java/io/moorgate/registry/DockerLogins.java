@@ -39,18 +39,56 @@ public record DockerLogins(Map<String, String> environment) {
 
   /** Docker's come before podman's, as in crane, unless a variable names a file. */
   private Stream<Supplier<TextFile>> sources() {
-    Path home = folder("HOME", () -> Path.of(System.getProperty("user.home")));
     return Stream.of(
             variable("REGISTRY_AUTH_FILE").map(Path::of).flatMap(DockerLogins::file),
             variable("DOCKER_AUTH_CONFIG")
                 .<Supplier<TextFile>>map(json -> () -> new TextFile("DOCKER_AUTH_CONFIG", json)),
-            file(folder("DOCKER_CONFIG", () -> home.resolve(".docker")).resolve("config.json")),
-            variable("XDG_RUNTIME_DIR")
-                .map(folder -> Path.of(folder, PODMAN_FILE))
-                .or(DockerLogins::podmanFileWithNoSession)
-                .flatMap(DockerLogins::file),
-            file(folder("XDG_CONFIG_HOME", () -> home.resolve(".config")).resolve(PODMAN_FILE)))
+            file(dockerFile()),
+            podmanFileOfSession().flatMap(DockerLogins::file),
+            file(configFolder().resolve(PODMAN_FILE)))
         .flatMap(Optional::stream);
+  }
+
+  Path dockerFile() {
+    return folder("DOCKER_CONFIG", () -> home().resolve(".docker")).resolve("config.json");
+  }
+
+  /** The one that podman reads first. With no session, only root has a folder in /run. */
+  Path podmanFile() {
+    return variable("REGISTRY_AUTH_FILE")
+        .map(Path::of)
+        .or(
+            () ->
+                podmanFileOfSession()
+                    .filter(file -> variable("XDG_RUNTIME_DIR").isPresent() || Files.exists(file)))
+        .orElseGet(() -> configFolder().resolve(PODMAN_FILE));
+  }
+
+  Path helmFile() {
+    boolean mac = System.getProperty("os.name").startsWith("Mac");
+    Path settings =
+        mac
+            ? folder("XDG_CONFIG_HOME", () -> home().resolve("Library/Preferences"))
+            : configFolder();
+    return folder(
+        "HELM_REGISTRY_CONFIG",
+        () ->
+            folder("HELM_CONFIG_HOME", () -> settings.resolve("helm"))
+                .resolve("registry/config.json"));
+  }
+
+  private Path home() {
+    return folder("HOME", () -> Path.of(System.getProperty("user.home")));
+  }
+
+  private Path configFolder() {
+    return folder("XDG_CONFIG_HOME", () -> home().resolve(".config"));
+  }
+
+  private Optional<Path> podmanFileOfSession() {
+    return variable("XDG_RUNTIME_DIR")
+        .map(folder -> Path.of(folder, PODMAN_FILE))
+        .or(DockerLogins::podmanFileWithNoSession);
   }
 
   /** Where {@code sudo podman login} writes. */
@@ -73,7 +111,7 @@ public record DockerLogins(Map<String, String> environment) {
     return variable(variable).map(Path::of).orElseGet(otherwise);
   }
 
-  private Optional<String> variable(String name) {
+  Optional<String> variable(String name) {
     return Optional.ofNullable(environment.get(name)).filter(value -> !value.isEmpty());
   }
 }

@@ -53,7 +53,7 @@ public record ImageSummary(String digest, long bytes, Optional<Instant> created)
   }
 
   /** Reproducible builds write the year 1 or 1970, for no date at all. */
-  private static Optional<Instant> timeIn(JsonNode text) {
+  public static Optional<Instant> timeIn(JsonNode text) {
     try {
       return Optional.of(OffsetDateTime.parse(text.asText()).toInstant())
           .filter(time -> time.getEpochSecond() > 1);

@@ -19,8 +19,31 @@ import java.util.TreeSet;
 public record Listings(RegistrySession session) {
   private static final int MAX_NAMES = 1_000_000;
 
+  /** Where nothing routes the registry's catalog to Moorgate, the filtered one is at the realm. */
   public List<String> repositories() {
-    return all("/v2/_catalog", Scope.CATALOG, "repositories", "list the repositories").stream()
+    try {
+      return catalog("");
+    } catch (RegistryError.Rejected refusal) {
+      try {
+        return new Listings(session.atRealm().orElseThrow(() -> refusal)).catalog("");
+      } catch (Failure notThere) {
+        throw refusal;
+      }
+    }
+  }
+
+  /** The same in pages of this size, unless the registry takes that for too large. */
+  public List<String> repositories(int pageSize) {
+    try {
+      return catalog("?n=" + pageSize);
+    } catch (RegistryError.Rejected e) {
+      return catalog("");
+    }
+  }
+
+  private List<String> catalog(String query) {
+    return all("/v2/_catalog" + query, Scope.CATALOG, "repositories", "list the repositories")
+        .stream()
         .filter(Repository::isValid)
         .toList();
   }

@@ -76,7 +76,7 @@ final class LoginFile {
   }
 
   /** What a key stands for: {@code HOST} or {@code HOST/PATH}. The path of a URL means nothing. */
-  private static String placeOf(String key) {
+  static String placeOf(String key) {
     return key.toLowerCase(Locale.ROOT)
         .replaceFirst("^https?://([^/]*).*", "$1")
         .replaceFirst("^([^/]*)/(v[12]/?)?$", "$1")

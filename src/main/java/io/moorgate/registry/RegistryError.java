@@ -14,6 +14,15 @@ import java.util.Set;
 public record RegistryError(int status, String code, String message) {
   private static final Set<Integer> PASSING = Set.of(408, 429, 500, 502, 503, 504);
 
+  /** The registry was reached, and said no. */
+  static final class Rejected extends Failure {
+    private static final long serialVersionUID = 1;
+
+    Rejected(String message) {
+      super(message);
+    }
+  }
+
   /**
    * The failure to throw.
    *
@@ -27,6 +36,6 @@ public record RegistryError(int status, String code, String message) {
     }
     String hint =
         status == 401 || status == 403 ? "; check the login, and that a rule allows this" : "";
-    return new Failure("cannot " + job + ": " + problem + hint);
+    return new Rejected("cannot " + job + ": " + problem + hint);
   }
 }

@@ -69,9 +69,15 @@ public record RegistryLogin(OutgoingHttp http, RegistryEndpoint endpoint) {
         : new Token(token, Duration.ofSeconds(seconds));
   }
 
+  URI realmOf(Challenge challenge) {
+    return endpoint
+        .realm()
+        .get()
+        .orElseGet(() -> namedRealm(challenge.parameter("realm").orElse("")));
+  }
+
   private URI tokenUrl(Challenge challenge, Optional<Scope> scope) {
-    URI realm =
-        endpoint.realm().get().orElseGet(() -> namedRealm(challenge.parameter("realm").orElse("")));
+    URI realm = realmOf(challenge);
     String query =
         Stream.of(
                 Optional.ofNullable(realm.getRawQuery()),

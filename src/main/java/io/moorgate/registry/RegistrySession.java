@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 import javax.net.ssl.SSLException;
 
@@ -24,9 +25,24 @@ public final class RegistrySession {
   private final RegistryEndpoint endpoint;
   private final RegistryLogin login;
   private final Authorizations authorizations;
+  private final Optional<BiFunction<Request, Scope, Request>> signer;
   private volatile Optional<Challenge> challenge = Optional.empty();
 
   public RegistrySession(OutgoingHttp http, RegistryEndpoint endpoint) {
+    this(http, endpoint, Optional.empty());
+  }
+
+  /** For a caller who makes their own tokens, and so answers no challenge. */
+  public static RegistrySession signing(
+      OutgoingHttp http, RegistryEndpoint endpoint, BiFunction<Request, Scope, Request> signer) {
+    return new RegistrySession(http, endpoint, Optional.of(signer));
+  }
+
+  private RegistrySession(
+      OutgoingHttp http,
+      RegistryEndpoint endpoint,
+      Optional<BiFunction<Request, Scope, Request>> signer) {
+    this.signer = signer;
     this.http = http;
     this.endpoint = endpoint;
     this.login = new RegistryLogin(http, endpoint);
@@ -64,6 +80,23 @@ public final class RegistrySession {
     return status == 401 || status == 403;
   }
 
+  /** The same login at the realm's own host, if that is not the registry's. */
+  Optional<RegistrySession> atRealm() {
+    return challenge
+        .filter(known -> known.scheme() == Challenge.Scheme.BEARER)
+        .map(known -> login.realmOf(known).resolve("/"))
+        .filter(origin -> !endpoint.isOwn(origin))
+        .map(
+            origin ->
+                new RegistryEndpoint(
+                    endpoint.name(),
+                    origin,
+                    endpoint.tunnelled(),
+                    endpoint.realm(),
+                    endpoint.login()))
+        .map(other -> new RegistrySession(http, other));
+  }
+
   /** Drops the tokens, which a login that has since changed obtained. */
   public void logOut() {
     authorizations.forgetAll();
@@ -96,12 +129,15 @@ public final class RegistrySession {
       Optional<Challenge> asked = challenge.filter(known -> own);
       Optional<String> authorization =
           asked.isPresent() ? authorizations.answer(asked.get(), scope) : Optional.empty();
-      RegistryResponse response = sendOnce(request.to(url), authorization);
+      Request next = request.to(url);
+      RegistryResponse response =
+          sendOnce(
+              own && signer.isPresent() ? signer.get().apply(next, scope) : next, authorization);
       boolean stale =
           reads
               && STALE_TOKEN.contains(response.status())
               && asked.filter(known -> known.scheme() == Challenge.Scheme.BEARER).isPresent();
-      if (own && !challenged && (stale || response.status() == 401)) {
+      if (own && signer.isEmpty() && !challenged && (stale || response.status() == 401)) {
         response.close();
         challenged = true;
         learn(response);

@@ -2,6 +2,7 @@ package io.moorgate.server;
 
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
+import io.moorgate.inventory.NamespaceCredentials;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
@@ -36,6 +37,11 @@ public final class KubernetesPlatform extends Platform {
   @Override
   Optional<Namespaces> namespaces() {
     return Optional.of(namespaces);
+  }
+
+  @Override
+  Optional<NamespaceCredentials> namespaceCredentials() {
+    return Optional.of(new NamespaceCredentials(store.client(), store.namespace()));
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.moorgate.server;
 
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
+import io.moorgate.inventory.NamespaceCredentials;
 import io.moorgate.store.DirectoryStore;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
@@ -29,6 +30,11 @@ public final class MachinePlatform extends Platform {
 
   @Override
   Optional<Namespaces> namespaces() {
+    return Optional.empty();
+  }
+
+  @Override
+  Optional<NamespaceCredentials> namespaceCredentials() {
     return Optional.empty();
   }
 

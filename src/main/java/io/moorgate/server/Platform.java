@@ -2,6 +2,7 @@ package io.moorgate.server;
 
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
+import io.moorgate.inventory.NamespaceCredentials;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
 import java.util.List;
@@ -18,6 +19,9 @@ public abstract sealed class Platform implements AutoCloseable
 
   /** The namespaces that may log in. */
   abstract Optional<Namespaces> namespaces();
+
+  /** What the console shows of them. */
+  abstract Optional<NamespaceCredentials> namespaceCredentials();
 
   /** Creates the jobs of a replica that stays. Closing them is up to the caller. */
   abstract Optional<ClusterJobs> createJobs(LiveState state);

@@ -26,6 +26,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -41,6 +42,7 @@ public final class Service extends Role {
   private final Supplier<CertifiedKey> certificate;
   private final Periodic renewal;
   private final Periodic presentation;
+  private final Periodic tokenUses;
   private final ExecutorService hashing;
   private final LoginDispatcher logins;
 
@@ -106,6 +108,11 @@ public final class Service extends Role {
     int cores = Runtime.getRuntime().availableProcessors();
     this.hashing = Threads.bounded("hash", Math.max(1, cores - 1), MAX_WAITING_HASHES);
     this.logins = new LoginDispatcher(new PasswordCheck(hashing), platform.namespaces(), clock);
+    this.tokenUses =
+        new Periodic(
+            "note when tokens were used",
+            TICK,
+            () -> logins.tokenUses().writeIfDue(store, state.get(), clock.instant()));
   }
 
   private static List<String> hostsOf(Platform platform, String tlsHost) {
@@ -123,6 +130,7 @@ public final class Service extends Role {
     state.watch();
     renewal.start();
     presentation.start();
+    tokenUses.start();
     cluster.ifPresent(jobs -> jobs.start(metrics, presentation::runSoon));
     StateMetrics.register(state, certificate, metrics);
     WatchMetrics.register(this::watches, metrics, clock);
@@ -151,6 +159,10 @@ public final class Service extends Role {
     return clock;
   }
 
+  Platform platform() {
+    return platform;
+  }
+
   LoginDispatcher logins() {
     return logins;
   }
@@ -171,6 +183,21 @@ public final class Service extends Role {
     cluster.ifPresent(ClusterJobs::close);
     hashing.shutdownNow();
     logins.close();
+    writeLastTokenUses();
     platform.close();
+  }
+
+  /** A serverless process ends soon after its last request. */
+  private void writeLastTokenUses() {
+    var written =
+        Threads.supply(
+            task -> Threads.daemons("last-uses").newThread(task).start(),
+            () -> {
+              logins.tokenUses().write(platform.store(), state.get(), clock.instant());
+              return true;
+            });
+    // They are not worth a stop that fails, or that waits for a store out of reach.
+    written.exceptionally(failure -> false).completeOnTimeout(false, 2, TimeUnit.SECONDS).join();
+    tokenUses.close();
   }
 }

@@ -71,24 +71,36 @@ public final class ClusterStore implements Store {
   @Override
   public StateDocument read(StateSection section) {
     try {
-      return StoredObjects.document(section, get(section));
+      return StoredObjects.document(
+          section, section.objectName(), get(section, section.objectName()));
     } catch (KubernetesClientException e) {
       throw failure("read", e);
     }
   }
 
-  private @Nullable HasMetadata get(StateSection section) {
+  private @Nullable HasMetadata get(StateSection section, String name) {
     return section == StateSection.CONFIG
-        ? client.configMaps().inNamespace(namespace).withName(section.objectName()).get()
-        : client.secrets().inNamespace(namespace).withName(section.objectName()).get();
+        ? client.configMaps().inNamespace(namespace).withName(name).get()
+        : client.secrets().inNamespace(namespace).withName(name).get();
   }
 
   @Override
   public StateDocument update(StateSection section, UnaryOperator<StateDocument> change) {
+    return updateObject(section, section.objectName(), change);
+  }
+
+  @Override
+  public StateDocument update(
+      StateSection section, String file, UnaryOperator<StateDocument> change) {
+    return updateObject(section, section.objectNameFor(file), change);
+  }
+
+  private StateDocument updateObject(
+      StateSection section, String name, UnaryOperator<StateDocument> change) {
     for (int attempt = 1; ; attempt++) {
       try {
-        HasMetadata current = get(section);
-        StateDocument before = StoredObjects.document(section, current);
+        HasMetadata current = get(section, name);
+        StateDocument before = StoredObjects.document(section, name, current);
         StateDocument after = change.apply(before);
         if (!after.equals(before)) {
           var wanted = client.resource(StoredObjects.object(after, namespace, current));
@@ -136,7 +148,9 @@ public final class ClusterStore implements Store {
 
   private Optional<StateDocument> view(HasMetadata object) {
     Optional<StateDocument> document =
-        StoredObjects.sectionOf(object).map(section -> StoredObjects.document(section, object));
+        StoredObjects.sectionOf(object)
+            .map(
+                section -> StoredObjects.document(section, object.getMetadata().getName(), object));
     document.ifPresent(known -> uids.put(known.name(), object.getMetadata().getUid()));
     return document.filter(known -> known.section() == StateSection.SHARED || !known.isEmpty());
   }

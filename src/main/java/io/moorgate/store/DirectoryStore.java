@@ -5,10 +5,8 @@ import io.moorgate.text.Failure;
 import io.moorgate.text.Fault;
 import io.moorgate.text.InvalidFile;
 import io.moorgate.text.Quote;
-import io.moorgate.text.TextFile;
 import io.moorgate.threads.Periodic;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -46,6 +44,7 @@ public final class DirectoryStore implements Store {
 
   private final Path root;
   private final ReaderLocks readers;
+  private final SettledFiles people = new SettledFiles();
   private final List<Periodic> watchers = new CopyOnWriteArrayList<>();
 
   public DirectoryStore(Path root) {
@@ -99,7 +98,7 @@ public final class DirectoryStore implements Store {
     }
   }
 
-  private static StateDocument readFiles(StateSection section, Path folder, String suffix) {
+  private StateDocument readFiles(StateSection section, Path folder, String suffix) {
     String prefix = section.folder().isEmpty() ? "" : section.folder() + "/";
     Map<String, ByteBuffer> files = new HashMap<>();
     List<Fault> unreadable = new ArrayList<>();
@@ -108,8 +107,10 @@ public final class DirectoryStore implements Store {
       if (Files.notExists(path)) {
         continue;
       }
-      try (InputStream in = Files.newInputStream(path)) {
-        files.put(file, StateDocument.content(in.readNBytes(TextFile.MAX_BYTES + 1)));
+      try {
+        files.put(
+            file,
+            section == StateSection.PEOPLE ? people.read(path) : SettledFiles.readAfresh(path));
       } catch (NoSuchFileException justRemoved) {
         // It counts as absent.
       } catch (IOException e) {
@@ -194,7 +195,7 @@ public final class DirectoryStore implements Store {
     PrivateFiles.deleteFolder(scratch());
   }
 
-  private static StateDocument readWhole(StateSection section, Path folder, String suffix) {
+  private StateDocument readWhole(StateSection section, Path folder, String suffix) {
     StateDocument document = readFiles(section, folder, suffix);
     InvalidFile.throwIfAny(document.unreadable());
     return document;

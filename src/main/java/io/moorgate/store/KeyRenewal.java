@@ -32,6 +32,7 @@ public final class KeyRenewal {
     renewSigningKey(snapshot.config(), snapshot.tokens().map(RegistryTokens::key));
     replaceCredentialKeysIfGone(snapshot);
     renewServingKey(snapshot);
+    SessionKeyFile.createIfMissing(store, snapshot);
   }
 
   /** The same renewal, with more names for the certificate of the TLS port. */

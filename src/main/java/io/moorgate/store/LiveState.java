@@ -1,5 +1,7 @@
 package io.moorgate.store;
 
+import static java.util.stream.Collectors.toSet;
+
 import io.moorgate.text.Fault;
 import java.time.Clock;
 import java.util.List;
@@ -61,10 +63,10 @@ public final class LiveState implements Supplier<Snapshot> {
   }
 
   private synchronized void reload(List<StateDocument> current) {
-    boolean edited = !Set.copyOf(current).equals(Set.copyOf(documents));
-    if (watched && !edited) {
+    if (watched && current.equals(documents)) {
       return;
     }
+    boolean edited = !editable(current).equals(editable(documents));
     var reading = reader.read(current);
     List<SnapshotReader.Rejection> known = rejections;
     documents = current;
@@ -76,6 +78,18 @@ public final class LiveState implements Supplier<Snapshot> {
     }
     watched = true;
     rejections.stream().filter(rejection -> !known.contains(rejection)).forEach(this::report);
+  }
+
+  /** The people change with every sign-in, which is no news for the log. */
+  private static Set<StateDocument> editable(List<StateDocument> all) {
+    return all.stream()
+        .filter(document -> document.section() != StateSection.PEOPLE)
+        .collect(toSet());
+  }
+
+  /** Why each document that has faults was not taken. */
+  public List<Fault> faults() {
+    return rejections.stream().flatMap(rejection -> rejection.faults().stream()).toList();
   }
 
   private void report(SnapshotReader.Rejection rejection) {

@@ -1,9 +1,14 @@
 package io.moorgate.store;
 
+import static java.util.Objects.requireNonNullElseGet;
+
 import io.moorgate.config.Config;
 import io.moorgate.identity.AccessToken;
 import io.moorgate.identity.CredentialKeys;
 import io.moorgate.identity.Htpasswd;
+import io.moorgate.identity.People;
+import io.moorgate.identity.Person;
+import io.moorgate.identity.SealingKey;
 import io.moorgate.identity.Users;
 import io.moorgate.keys.CertificateAuthority;
 import io.moorgate.keys.RegistryTokens;
@@ -59,6 +64,17 @@ final class SnapshotReader {
       new LastGood<>(StateSection.TOKENS, TokenFiles::parse);
   private final LastGood<BindPassword> ldap =
       new LastGood<>(StateSection.LDAP, BindPassword::parse);
+  private final LastGood<Map<String, Person>> people =
+      new LastGood<>(StateSection.PEOPLE, PeopleFiles::parse);
+  private final LastGood<SealingKey> session =
+      new LastGood<>(StateSection.SESSION, SessionKeyFile::parse);
+  private final LastGood<ClientSecret> signIn =
+      new LastGood<>(StateSection.SIGN_IN, ClientSecret::parse);
+
+  private record Signer(SigningKey key, String issuer, String service) {}
+
+  /** The one in use, with what it remembers, which a change to anything else must not cost. */
+  private Map<Signer, RegistryTokens> signers = Map.of();
 
   SnapshotReader(Store store, Clock clock) {
     this.store = store;
@@ -89,19 +105,39 @@ final class SnapshotReader {
     List<SharedSecret> shared = shared(documents, rejections);
     Map<String, AccessToken> accessTokens = tokens.one(documents, rejections).orElse(Map.of());
     Optional<BindPassword> bindPassword = ldap.one(documents, rejections);
+    List<StateDocument> parts =
+        documents.stream()
+            .filter(document -> document.section() == StateSection.PEOPLE)
+            .flatMap(StateDocument::byFile)
+            .toList();
+    var known = new People(List.copyOf(people.all(parts, rejections).values()));
+    Optional<SealingKey> sessionKey = session.one(documents, rejections);
+    Optional<ClientSecret> clientSecret = signIn.one(documents, rejections);
     return new Reading(
         config.map(
             c ->
                 new Snapshot(
                     c,
                     everyone,
-                    key.map(k -> new RegistryTokens(k, c.token().issuer(), c.token().service())),
+                    key.map(k -> tokensOf(new Signer(k, c.token().issuer(), c.token().service()))),
                     servingKey,
                     credentialKeys,
                     shared,
                     accessTokens,
-                    bindPassword)),
+                    bindPassword,
+                    known,
+                    sessionKey,
+                    clientSecret)),
         rejections);
+  }
+
+  private RegistryTokens tokensOf(Signer signer) {
+    RegistryTokens tokens =
+        requireNonNullElseGet(
+            signers.get(signer),
+            () -> new RegistryTokens(signer.key, signer.issuer, signer.service));
+    signers = Map.of(signer, tokens);
+    return tokens;
   }
 
   /**

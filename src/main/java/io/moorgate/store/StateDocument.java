@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The files of one Secret, ConfigMap or folder, as they were read.
@@ -78,6 +79,21 @@ public record StateDocument(
     Map<String, ByteBuffer> changed = new HashMap<>(files);
     changed.remove(file);
     return new StateDocument(section, name, prefix, changed, unreadable);
+  }
+
+  /** A document for each of its files, or itself if one cannot be read. */
+  Stream<StateDocument> byFile() {
+    return unreadable.isEmpty()
+        ? files.entrySet().stream()
+            .map(
+                file ->
+                    new StateDocument(
+                        section,
+                        section.objectNameFor(file.getKey()),
+                        prefix,
+                        Map.ofEntries(file),
+                        List.of()))
+        : Stream.of(this);
   }
 
   /** Marks a format of Moorgate's own with its version. */

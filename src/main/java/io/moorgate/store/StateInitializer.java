@@ -56,6 +56,11 @@ public final class StateInitializer {
           secret -> secret.isEmpty() ? secret.with("http-secret", Randomness.text(43)) : secret);
     }
     ServingKey key = servingKey(found);
+    try {
+      SessionKeyFile.createIfMissing(store, found);
+    } catch (Failure e) {
+      LOG.warnf("nobody can sign in: %s", e.getMessage());
+    }
     state.readAgain();
     return key;
   }

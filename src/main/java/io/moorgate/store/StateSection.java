@@ -15,6 +15,10 @@ public enum StateSection {
   SERVING("moorgate-serving", "serving", "version", "ca.key", "ca.crt", "tls.key", "tls.crt"),
   TOKENS("moorgate-tokens", "tokens", "version", "tokens.json"),
   LDAP("moorgate-ldap", "ldap", "password"),
+  /** In a cluster, each of its files has a Secret of its own. */
+  PEOPLE("moorgate-people", "people", PeopleFiles.FILES.toArray(String[]::new)),
+  SESSION("moorgate-session", "session", SessionKeyFile.FILE),
+  SIGN_IN("moorgate-sign-in", "sign-in", ClientSecret.FILE),
   CREDENTIALS("moorgate-credential-keys", ""),
   /** What the replicas of an installed registry share. Moorgate makes it, and never reads it. */
   REGISTRY("moorgate-registry", ""),
@@ -36,6 +40,18 @@ public enum StateSection {
   /** The name of its ConfigMap or Secret. */
   public String objectName() {
     return objectName;
+  }
+
+  /** The name of the one that holds this file. */
+  String objectNameFor(String file) {
+    return this == PEOPLE ? objectName + "-" + file.replace(".json", "") : objectName;
+  }
+
+  /** Whether this is the name of one of its objects. */
+  boolean hasObject(String name) {
+    return this == PEOPLE
+        ? files.stream().map(this::objectNameFor).anyMatch(name::equals)
+        : objectName.equals(name);
   }
 
   /** Its folder in a directory; empty for the top. */

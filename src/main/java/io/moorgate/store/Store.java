@@ -22,6 +22,12 @@ public interface Store extends AutoCloseable {
    */
   StateDocument update(StateSection section, UnaryOperator<StateDocument> change);
 
+  /** The same for the document that holds this file, where a section has several of its own. */
+  default StateDocument update(
+      StateSection section, String file, UnaryOperator<StateDocument> change) {
+    return update(section, change);
+  }
+
   /** Hands every document to {@code listener} soon after each change, until the store is closed. */
   void watch(Consumer<List<StateDocument>> listener);
 

@@ -31,7 +31,7 @@ final class StoredObjects {
     }
     ObjectMeta meta = object.getMetadata();
     for (StateSection section : StateSection.values()) {
-      if (section != StateSection.CONFIG && section.objectName().equals(meta.getName())) {
+      if (section != StateSection.CONFIG && section.hasObject(meta.getName())) {
         return Optional.of(section);
       }
     }
@@ -43,7 +43,7 @@ final class StoredObjects {
         : Optional.empty();
   }
 
-  static StateDocument document(StateSection section, @Nullable HasMetadata object) {
+  static StateDocument document(StateSection section, String name, @Nullable HasMetadata object) {
     Map<String, ByteBuffer> files = new HashMap<>();
     BiConsumer<String, String> addEncoded =
         (key, value) -> files.put(key, StateDocument.content(Base64.getDecoder().decode(value)));
@@ -62,7 +62,6 @@ final class StoredObjects {
       map.getData()
           .forEach((key, text) -> files.put(key, StateDocument.content(text.getBytes(UTF_8))));
     }
-    String name = object == null ? section.objectName() : object.getMetadata().getName();
     return new StateDocument(
         section, name, section == StateSection.CONFIG ? "" : name + "/", files, List.of());
   }

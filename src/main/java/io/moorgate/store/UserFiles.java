@@ -3,6 +3,7 @@ package io.moorgate.store;
 import io.moorgate.identity.Htpasswd;
 import io.moorgate.identity.PasswordHash;
 import io.moorgate.identity.Randomness;
+import io.moorgate.identity.Users;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Fault;
 import io.moorgate.text.InvalidFile;
@@ -11,6 +12,7 @@ import io.moorgate.text.TextFile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 
@@ -88,12 +90,38 @@ public final class UserFiles {
         });
   }
 
-  public void setPassword(String user, PasswordHash hash) {
-    edit(Set.of(user), file -> having(user, file).with(Map.of(user, hash)));
+  /** Whether a local user is in the one document that edits go to. */
+  public static boolean isEditable(Users users, String name) {
+    return users
+        .find(name)
+        .map(Htpasswd.Entry::file)
+        .filter(
+            file -> !file.contains("/") || file.startsWith(StateSection.USERS.objectName() + "/"))
+        .isPresent();
   }
 
+  public void setPassword(String user, PasswordHash hash) {
+    edit(Set.of(user), file -> having(user, file).with(Map.of(user, hash)));
+    new PeopleFiles(store).change(Set.of(user), person -> Optional.of(person.signedOut()));
+  }
+
+  /** Removes a local user, or all that is kept of someone from elsewhere. */
   public void remove(String user) {
-    edit(Set.of(user), file -> having(user, file).without(user));
+    var people = new PeopleFiles(store);
+    if (people.read().find(user).isEmpty() || Snapshot.readUsers(store).find(user).isPresent()) {
+      edit(Set.of(user), file -> having(user, file).without(user));
+    }
+    new TokenFiles(store).removeAllOf(Set.of(user));
+    people.change(Set.of(user), person -> Optional.empty());
+  }
+
+  /** Ends every token, session and login of one person. Their password or account stays. */
+  public void revoke(String user) {
+    var people = new PeopleFiles(store);
+    if (people.read().find(user).isEmpty() && Snapshot.readUsers(store).find(user).isEmpty()) {
+      throw new Failure("there is no user " + Quote.of(user) + ", and nobody has signed in so");
+    }
+    people.change(Set.of(user), person -> Optional.of(person.revoked()));
     new TokenFiles(store).removeAllOf(Set.of(user));
   }
 
@@ -128,6 +156,7 @@ public final class UserFiles {
   /** A new user must not inherit the tokens of one whose line was deleted by hand. */
   private void forgetFormerUsers() {
     new TokenFiles(store).removeOrphans();
+    new PeopleFiles(store).removeOrphans();
   }
 
   private static Htpasswd having(String user, Htpasswd file) {

@@ -3,6 +3,7 @@ package io.moorgate.web;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.text.Json;
 import io.vertx.core.http.HttpServerResponse;
@@ -15,7 +16,7 @@ import java.util.concurrent.CompletableFuture;
 /**
  * An answer.
  *
- * @param body JSON, or empty
+ * @param body JSON, a page, or empty
  */
 public record Reply(int status, Map<String, String> headers, String body) {
   public static final Reply EMPTY = new Reply(200, Map.of(), "");
@@ -68,6 +69,10 @@ public record Reply(int status, Map<String, String> headers, String body) {
   /** The same words for every wrong credential, so that they help no guess. */
   public static Reply wrongCredentials() {
     return error(401, "wrong user name or password");
+  }
+
+  public static Reply refusal(LoginResult.Refused login) {
+    return login.open() ? error(401, login.reason()) : wrongCredentials();
   }
 
   /** Why stays in the log, since it may name what lies behind Moorgate. */

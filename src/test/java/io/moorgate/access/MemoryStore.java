@@ -12,11 +12,11 @@ import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 
 /** A store that has told its watcher of a change by the time that {@code update} returns. */
-final class MemoryStore implements Store {
+public final class MemoryStore implements Store {
   private final Map<StateSection, StateDocument> documents = new EnumMap<>(StateSection.class);
   private Consumer<List<StateDocument>> listener = all -> {};
 
-  void write(StateSection section, String file, String text) {
+  public void write(StateSection section, String file, String text) {
     update(section, document -> document.with(file, text));
   }
 
@@ -32,7 +32,8 @@ final class MemoryStore implements Store {
   }
 
   @Override
-  public StateDocument update(StateSection section, UnaryOperator<StateDocument> change) {
+  public synchronized StateDocument update(
+      StateSection section, UnaryOperator<StateDocument> change) {
     documents.put(section, change.apply(read(section)));
     listener.accept(read());
     return read(section);

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testbed.Client;
 import io.moorgate.testbed.Cluster;
+import io.moorgate.testbed.Curl;
 import io.moorgate.testbed.CustomResources;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
@@ -19,6 +20,7 @@ import io.moorgate.testbed.TlsFiles;
 import java.nio.file.Path;
 import java.util.Base64;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -45,7 +47,8 @@ class ServerlessIT {
     host = "localhost:" + registryPort;
     port = Ports.free();
     cluster = Cluster.controlPlane();
-    site = cluster.site("host: %s\nurl: http://localhost:%d\n".formatted(host, port));
+    site =
+        cluster.site("host: %s\nurl: http://localhost:%d\nconsole: true\n".formatted(host, port));
     site.command("user", "add", "writer", "--password-stdin")
         .input(Site.passwordOf("writer"))
         .succeeds();
@@ -95,6 +98,22 @@ class ServerlessIT {
       assertThat(Http.PLAIN.get("http://localhost:" + management + "/q/metrics").body())
           .contains("watch=\"state\"")
           .doesNotContain("watch=\"namespaces\"");
+    }
+  }
+
+  @Test
+  void aSessionAndATokensLastUseOutliveTheProcess() {
+    var browser = new Curl(() -> Program.of("curl"), work, "http://localhost:" + port);
+    try (Daemon unused = coldStart()) {
+      browser.signIn("writer");
+      List<String> tokens = Stream.of("first", "second").map(browser::createToken).toList();
+      tokens.forEach(token -> Client.dockerLogin(work, host, "writer", token).succeeds());
+    }
+
+    try (Daemon unused = coldStart()) {
+      assertThat(browser.get("/ui/access"))
+          .contains("Revoke first", "Revoke second")
+          .doesNotContain(">never<");
     }
   }
 

@@ -26,7 +26,7 @@ class AccessTokenTest {
         .isEqualTo(
             new LoginResult.Accepted(new Identity.User("alice"), END, PULL, Optional.of("ci")));
     assertThat(token.login("alice", users("alice"), END))
-        .isEqualTo(new LoginResult.Refused("the access token ci expired at " + END));
+        .isEqualTo(LoginResult.Refused.openly("the access token ci expired at " + END));
   }
 
   @Test

@@ -7,6 +7,8 @@ import com.unboundid.ldap.listener.interceptor.InMemoryOperationInterceptor;
 import com.unboundid.ldap.sdk.Attribute;
 import com.unboundid.ldap.sdk.Entry;
 import com.unboundid.ldap.sdk.LDAPException;
+import com.unboundid.ldap.sdk.Modification;
+import com.unboundid.ldap.sdk.ModificationType;
 import java.net.InetAddress;
 import java.util.List;
 
@@ -73,6 +75,15 @@ public final class FakeDirectory implements AutoCloseable {
   private void add(Entry entry) {
     try {
       server.add(entry);
+    } catch (LDAPException e) {
+      throw new AssertionError(e);
+    }
+  }
+
+  /** Changes one attribute of an entry, which stays the same entry. */
+  public void set(String cn, String attribute, String value) {
+    try {
+      server.modify(dnOf(cn), new Modification(ModificationType.REPLACE, attribute, value));
     } catch (LDAPException e) {
       throw new AssertionError(e);
     }

@@ -12,7 +12,9 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 import org.jose4j.jwk.EcJwkGenerator;
@@ -24,14 +26,18 @@ import org.jose4j.lang.JoseException;
 
 /** An OIDC provider on loopback, which a test can break. */
 public final class FakeProvider implements AutoCloseable {
-  final List<String> requests = new CopyOnWriteArrayList<>();
+  public final List<String> requests = new CopyOnWriteArrayList<>();
   public volatile PublicJsonWebKey key = newKey("first");
   volatile int status = 200;
 
   /** Each answer waits for this. */
   volatile CompletableFuture<?> ready = CompletableFuture.completedFuture(true);
 
-  final ObjectNode document = Json.object();
+  public final ObjectNode document = Json.object();
+
+  /** By path. Any other gets the document. */
+  public final Map<String, JsonNode> answers = new ConcurrentHashMap<>();
+
   private final HttpServer server;
 
   public FakeProvider() {
@@ -86,7 +92,9 @@ public final class FakeProvider implements AutoCloseable {
       String path = exchange.getRequestURI().getPath();
       requests.add(path);
       ready.join();
-      byte[] body = (path.equals("/keys") ? keySet() : document.toString()).getBytes(UTF_8);
+      byte[] body =
+          (path.equals("/keys") ? keySet() : answers.getOrDefault(path, document).toString())
+              .getBytes(UTF_8);
       exchange.getResponseHeaders().add("Location", issuer() + "/moved");
       exchange.getResponseHeaders().add("Connection", "close");
       exchange.sendResponseHeaders(status, body.length);

@@ -5,8 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.moorgate.config.Config;
+import io.moorgate.identity.AccessToken;
+import io.moorgate.identity.Account;
 import io.moorgate.identity.Htpasswd;
 import io.moorgate.identity.PasswordHash;
+import io.moorgate.identity.Person;
 import io.moorgate.keys.Certificates;
 import io.moorgate.keys.SigningKey;
 import io.moorgate.testing.SuppliedKey;
@@ -64,6 +67,24 @@ public abstract class StoreContract {
           return writer;
         });
     assertThat(Snapshot.readUsers(store()).entries()).hasSize(16);
+  }
+
+  @Test
+  protected void replicasThatAddTokensAtOnceLoseNone() throws Exception {
+    LiveState live = follow();
+    together(
+        4,
+        writer -> {
+          var people = new PeopleFiles(store());
+          for (String user : List.of("alice", "bob", "carol")) {
+            AccessToken token = PeopleFilesTest.token(user, "t" + writer, clock.instant());
+            people.put(
+                user, old -> old.orElse(new Person(user, new Account.Local())).withToken(token));
+          }
+          return writer;
+        });
+
+    await().until(() -> live.get().allAccessTokens().count() == 12);
   }
 
   @Test

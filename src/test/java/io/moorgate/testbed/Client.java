@@ -74,6 +74,13 @@ public final class Client {
     };
   }
 
+  /** Lists the repositories, which skopeo cannot. */
+  public Program catalog(String host) {
+    return kind == Kind.CRANE
+        ? program("catalog", "--insecure", host)
+        : program("search", NO_TLS, host + "/");
+  }
+
   /** podman cannot delete from a registry, so skopeo does it with podman's login. */
   public Program delete(String name) {
     if (kind == Kind.CRANE) {

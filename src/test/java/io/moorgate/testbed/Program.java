@@ -25,7 +25,7 @@ public final class Program {
   /** The standard error of all Moorgate's commands, in {@link #LOGS}. */
   public static final String COMMANDS_LOG = "moorgate-commands.log";
 
-  static final Path TOOLS =
+  public static final Path TOOLS =
       Path.of(
           System.getenv()
               .getOrDefault(

@@ -61,6 +61,8 @@ public final class Doors {
 
   public final TestClock clock = new TestClock();
   public final List<JsonNode> events = new CopyOnWriteArrayList<>();
+  public final LoginDispatcher logins;
+  public final Audit audit;
   public final Realm realm;
   public final Gate gate;
   public final AppGate apps;
@@ -77,8 +79,8 @@ public final class Doors {
 
   public Doors(String yaml, Executor hashing) {
     state = snapshot(config(yaml), key);
-    var logins = new LoginDispatcher(new PasswordCheck(hashing), Optional.empty(), clock);
-    var audit =
+    logins = new LoginDispatcher(new PasswordCheck(hashing), Optional.empty(), clock);
+    audit =
         new Audit(
             metrics,
             event -> events.add(Json.parse(event.get().toString().getBytes(UTF_8))),
