@@ -14,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 
 /**
  * What a caller gets of the scopes that it asked for.
@@ -129,6 +130,19 @@ public record Grant(
   private static Scope gateOnly(Scope scope) {
     return new Scope(
         scope.type(), scope.resourceClass(), GATE_ONLY + scope.name(), scope.actions());
+  }
+
+  /**
+   * The same for the record, where a caller who is denied the catalog gets the filtered one. That
+   * is not among what is granted, so it never enters a token.
+   */
+  public Grant withFilteredCatalog(Config config) {
+    if (!config.filtersCatalog() || !denied.contains(Scope.CATALOG)) {
+      return this;
+    }
+    List<Scope> others = denied.stream().filter(scope -> !scope.equals(Scope.CATALOG)).toList();
+    List<String> all = Stream.concat(rules.stream(), Stream.of("catalog: filtered")).toList();
+    return new Grant(asked, granted, others, all, others.isEmpty() ? "" : reason);
   }
 
   /** The repositories that a caller who may push has asked in vain to pull from. */

@@ -54,7 +54,8 @@ public record NearMiss(Rule rule, List<String> lacks) {
     if (!rule.has(action)) {
       lacks.add("lacks the action " + action);
     }
-    if (!Glob.anyMatches(rule.targets(action), name, Rule.variablesOf(caller))) {
+    if (!Glob.anyMatches(rule.targets(action), name, Rule.variablesOf(caller))
+        || rule.missesStatusPage(action, name)) {
       lacks.add(
           rule.targets(action).isEmpty()
               ? "has no repositories"

@@ -84,6 +84,18 @@ public final class Policy {
         : Optional.empty();
   }
 
+  /** The rules that name this caller, or the namespace whose pulls they have too. */
+  public List<Rule> rulesFor(Identity identity) {
+    Set<String> groups = groupsIfUser(identity);
+    Optional<Identity> namespace = namespaceOf(identity);
+    return rules.stream()
+        .filter(
+            rule ->
+                rule.isFor(identity, groups)
+                    || (namespace.isPresent() && rule.isFor(namespace.get(), Set.of())))
+        .toList();
+  }
+
   public boolean accountsPullAsNamespace() {
     return accountsPullAsNamespace;
   }

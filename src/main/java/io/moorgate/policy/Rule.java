@@ -35,6 +35,9 @@ public record Rule(
     List<Network> from,
     Optional<Condition> when) {
 
+  /** The console's page Status, as {@code apps} names it. */
+  public static final String STATUS_PAGE = "moorgate-status";
+
   static final String CLAIMS = "claims.";
   private static final List<Glob> THE_CATALOG = List.of(Glob.parse(Scope.CATALOG.name()));
   private static final String LOWER = "|lower";
@@ -96,8 +99,14 @@ public record Rule(
   boolean leaves(
       Identity identity, Set<String> groups, String address, Action action, String name) {
     return admits(address)
+        && !missesStatusPage(action, name)
         && !excepts(identity, action, name)
         && conditionHolds(identity, groups, action, name);
+  }
+
+  /** That page takes a rule that spells its name out, so that no pattern of the past opens it. */
+  boolean missesStatusPage(Action action, String name) {
+    return action == Action.OPEN && name.equals(STATUS_PAGE) && !apps.contains(Glob.parse(name));
   }
 
   boolean conditionHolds(Identity identity, Set<String> groups, Action action, String name) {

@@ -34,7 +34,9 @@ public record WhoCan(Policy policy, Set<String> users, boolean outsideGroups) {
     List<Holder> found = new ArrayList<>();
     for (Rule rule : policy.rules()) {
       Reach reach = Reach.of(rule, question);
-      if (rule.has(question.action()) && !reach.targets().isEmpty()) {
+      if (rule.has(question.action())
+          && !reach.targets().isEmpty()
+          && !rule.missesStatusPage(question.action(), question.name())) {
         rule.subjects().forEach(new Search(rule, question, reach, found)::add);
       }
     }
