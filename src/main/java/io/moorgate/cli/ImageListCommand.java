@@ -7,7 +7,6 @@ import io.moorgate.transfer.ImageClient;
 import io.moorgate.transfer.TransferException;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -93,14 +92,8 @@ final class ImageListCommand extends TransferCommand {
 
   private static ObjectNode asRow(String name, ObjectNode image) {
     image.put("repository", name);
-    return image.has("size") ? image.put("size", readable(image.path("size").asLong())) : image;
-  }
-
-  private static String readable(long bytes) {
-    int power = Math.min(4, (Long.toString(bytes).length() - 1) / 3);
-    return power == 0
-        ? bytes + " B"
-        : String.format(
-            Locale.ROOT, "%.1f %cB", bytes / Math.pow(1000, power), "kMGT".charAt(power - 1));
+    return image.has("size")
+        ? image.put("size", ByteCount.readable(image.path("size").asLong()))
+        : image;
   }
 }

@@ -3,6 +3,7 @@ package io.moorgate.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.moorgate.keys.Pem;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.os.PrivateFiles;
 import io.moorgate.os.Programs;
 import io.moorgate.os.ReservedPorts;
@@ -20,7 +21,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /** The Distribution that {@code serve --with-registry} runs beside Moorgate. */
 final class LocalRegistry implements AutoCloseable {
@@ -33,18 +33,6 @@ final class LocalRegistry implements AutoCloseable {
   private LocalRegistry(Process process, Address address) {
     this.process = process;
     this.address = address;
-  }
-
-  static Path find(String searchPath) {
-    return Stream.of("registry", "docker-registry")
-        .flatMap(name -> Programs.find(searchPath, name).stream())
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new Failure(
-                    "there is no `registry` or `docker-registry` on the PATH; get one with `apt install"
-                        + " docker-registry` or `go install"
-                        + " github.com/distribution/distribution/v3/cmd/registry@latest`"));
   }
 
   /**
@@ -63,9 +51,9 @@ final class LocalRegistry implements AutoCloseable {
     try {
       Path trust = home.resolve("ca.crt");
       Path file = home.resolve("config.yml");
-      var config =
-          new RegistryConfig(
-              address, home.resolve("images").toString(), Optional.of(trust.toString()));
+      Path images = CollectionLock.imagesOf(store).toAbsolutePath();
+      PrivateFiles.createFolder(images);
+      var config = new RegistryConfig(address, images.toString(), Optional.of(trust.toString()));
       PrivateFiles.replace(
           trust, Pem.write(state.tokens().orElseThrow().key().roots()).getBytes(UTF_8), false);
       PrivateFiles.replace(file, config.render(state.config()).getBytes(UTF_8), false);

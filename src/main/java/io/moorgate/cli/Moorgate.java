@@ -46,6 +46,7 @@ final class Moorgate {
           UserCommand.class,
           TokenCommand.class,
           ImageCommand.class,
+          GcCommand.class,
           KeysCommand.class,
           CanICommand.class,
           CheckCommand.class,

@@ -1,7 +1,9 @@
 package io.moorgate.cli;
 
 import io.moorgate.cluster.Clients;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.mirror.MirrorContext;
+import io.moorgate.oci.Host;
 import io.moorgate.server.ImageTraffic;
 import io.moorgate.server.KubernetesPlatform;
 import io.moorgate.server.Listeners;
@@ -61,7 +63,7 @@ final class ServeCommand extends StateCommand {
   @Option(
       names = "--with-registry",
       description =
-          "Also run the Distribution on the PATH, on one port with the mirrors and /token.")
+          "Also run Distribution, on one port with the mirrors and /token. It is fetched if the PATH has none.")
   boolean withRegistry;
 
   @Option(
@@ -76,11 +78,14 @@ final class ServeCommand extends StateCommand {
   void runInDirectory(DirectoryStore directory) {
     Optional<SuppliedCertificate> supplied = checked(certificate::read);
     Optional<Path> program =
-        withRegistry
-            ? Optional.of(LocalRegistry.find(terminal().variable("PATH").orElse("")))
-            : Optional.empty();
+        withRegistry ? Optional.of(new DistributionProgram(terminal()).find()) : Optional.empty();
     Listeners listeners = listeners(supplied.isPresent()).checked();
     Address host = or(registryListen, StarterConfig.REGISTRY_PORT);
+    if (withRegistry && directory.read(StateSection.CONFIG).isEmpty()) {
+      // Before it is written into a config, where it would outlast this start.
+      host = listeners.checkedBeside(host);
+      registryListen = host;
+    }
     // A socket is reached through the proxy at the registry's own address.
     StarterConfig.createIfMissing(
         directory,
@@ -100,8 +105,10 @@ final class ServeCommand extends StateCommand {
     Address front =
         listeners.checkedBeside(
             or(registryListen, state.config().host().port().orElse(StarterConfig.REGISTRY_PORT)));
+    noteOtherPort(state.config().host(), front);
+    var collection = new CollectionLock(CollectionLock.imagesOf(directory));
     try (var registry = LocalRegistry.start(program.get(), directory, state, this::registryEnded)) {
-      var port = new RegistryPort(front, supplied.isPresent(), registry.address());
+      var port = new RegistryPort(front, supplied.isPresent(), registry.address(), collection);
       serve(directory, service, listeners, new ImageTraffic(cache, Optional.of(port)));
     }
   }
@@ -162,6 +169,16 @@ final class ServeCommand extends StateCommand {
         usual(Integer.parseInt(port.get())),
         Optional.empty(),
         Optional.ofNullable(managementListen));
+  }
+
+  /** Under any other name, a proxy may well be in between. */
+  private void noteOtherPort(Host host, Address front) {
+    if (host.isLoopback() && host.port().orElse(front.port()) != front.port()) {
+      terminal()
+          .note(
+              "the registry listens on port %d, but the config sends clients to %s; see `host` and `url`"
+                  .formatted(front.port(), host));
+    }
   }
 
   private void registryEnded(String message) {

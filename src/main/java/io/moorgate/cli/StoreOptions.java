@@ -9,6 +9,7 @@ import io.moorgate.store.StateSection;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -43,8 +44,20 @@ final class StoreOptions {
       description = "The kubeconfig context.")
   @Nullable String context;
 
-  /** Chooses the store, and runs the command on it. Options win over the environment. */
+  boolean isGiven() {
+    return directory != null || namespace != null || context != null;
+  }
+
   void openFor(StateCommand command) {
+    openFor(command, command.needsState(), command::runInDirectory, command::runInCluster);
+  }
+
+  /** Chooses the store, and runs the command on it. Options win over the environment. */
+  void openFor(
+      Subcommand command,
+      boolean needsState,
+      Consumer<DirectoryStore> inDirectory,
+      Consumer<ClusterStore> inCluster) {
     Terminal terminal = command.terminal();
     Optional<Path> dir = Optional.ofNullable(directory);
     Optional<String> ns = Optional.ofNullable(namespace);
@@ -57,10 +70,10 @@ final class StoreOptions {
     }
     if (dir.isPresent() || (ns.isEmpty() && context == null && !terminal.plugin())) {
       try (var store = new DirectoryStore(dir.orElse(Path.of(DEFAULT_DIRECTORY)))) {
-        if (dir.isPresent() && command.needsState()) {
+        if (dir.isPresent() && needsState) {
           store.requireState();
         }
-        command.runInDirectory(store);
+        inDirectory.accept(store);
         if (dir.isEmpty() && Files.notExists(store.path(StateSection.CONFIG, Config.FILE))) {
           terminal.note(NEVER_SERVED);
         }
@@ -70,7 +83,7 @@ final class StoreOptions {
     String name = ns.orElse(DEFAULT_NAMESPACE);
     command.checked(() -> KubernetesNames.namespace(name));
     try (var store = new ClusterStore(Clients.connect(context), name, terminal.clock())) {
-      command.runInCluster(store);
+      inCluster.accept(store);
     }
   }
 }

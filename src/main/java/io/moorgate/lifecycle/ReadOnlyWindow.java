@@ -55,7 +55,8 @@ public final class ReadOnlyWindow {
 
   /** Returns once no registry process that could write is left. */
   public void acquire() {
-    if (!Threads.await(PATIENCE, () -> claim() && isRolledOut() && isInForce())) {
+    if (!Threads.await(
+        PATIENCE, () -> claim() && isRolledOut(deployment().require()) && isInForce())) {
       throw new Failure("the registry did not become read-only");
     }
   }
@@ -137,8 +138,7 @@ public final class ReadOnlyWindow {
   }
 
   /** While a rollout lasts, an old ReplicaSet could still start a Pod. */
-  private boolean isRolledOut() {
-    Deployment registry = deployment().require();
+  static boolean isRolledOut(Deployment registry) {
     var status = registry.getStatus();
     return registry.getMetadata().getGeneration().equals(status.getObservedGeneration())
         && Objects.equals(status.getReplicas(), status.getUpdatedReplicas());

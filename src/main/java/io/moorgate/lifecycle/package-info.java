@@ -1,7 +1,4 @@
-/**
- * Jobs that change a running installation: uninstalling, and the read-only window of a garbage
- * collection.
- */
+/** Jobs that change a running installation: uninstalling, and collecting garbage. */
 @NullMarked
 package io.moorgate.lifecycle;
 

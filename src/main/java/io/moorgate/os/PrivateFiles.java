@@ -47,7 +47,8 @@ public final class PrivateFiles {
     }
   }
 
-  private static void createFolder(Path folder) throws IOException {
+  /** Creates a folder that belongs to the owner of the one that it is in. */
+  public static void createFolder(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
       createFolder(folderOf(folder));
       createOwnFolder(folder);

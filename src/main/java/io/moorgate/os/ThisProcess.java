@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** How this process was started. */
 public final class ThisProcess {
@@ -22,6 +24,19 @@ public final class ThisProcess {
     // On a JVM, only the launcher knows.
     String called = isNativeExecutable() ? firstWord() : System.getProperty("moorgate.program", "");
     return called.substring(called.lastIndexOf('/') + 1);
+  }
+
+  /** The file that starts this program: the executable, or the script of a clone or an archive. */
+  public static Optional<Path> launcher() {
+    if (isNativeExecutable()) {
+      return ProcessHandle.current().info().command().map(Path::of);
+    }
+    // The jar is in target/quarkus-app, or in lib/moorgate.
+    Path jar = Path.of(System.getProperty("java.class.path")).toAbsolutePath();
+    return Stream.of("../../bin/moorgate", "../../moorgate")
+        .map(script -> jar.resolveSibling(script).normalize())
+        .filter(Files::isRegularFile)
+        .findFirst();
   }
 
   /**

@@ -11,6 +11,7 @@ import io.vertx.core.AbstractVerticle;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.PoolOptions;
@@ -26,6 +27,11 @@ import io.vertx.httpproxy.ProxyResponse;
  */
 final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
   private static final int MAX_CONNECTIONS = 1024;
+
+  /** Docker and podman show their user the message of a 429, and drop that of a 503. */
+  private static final Reply COLLECTING =
+      Reply.error(429, "the registry is read-only while garbage is collected; try again shortly")
+          .with("Retry-After", "5");
 
   private final RegistryPort port;
   private final HttpServerOptions options;
@@ -66,6 +72,16 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
     } else if (hasEscapeInFirstSegment(request.path())) {
       Reply.error(400, "a name cannot start with a percent escape").send(request.response());
     } else if (!mirrors.tryHandle(request)) {
+      passOn(request, proxy);
+    }
+  }
+
+  private void passOn(HttpServerRequest request, HttpProxy proxy) {
+    boolean reads =
+        HttpMethod.GET.equals(request.method()) || HttpMethod.HEAD.equals(request.method());
+    if (!reads && port.collection().isTaken()) {
+      COLLECTING.send(request.response());
+    } else {
       proxy.handle(request);
     }
   }

@@ -10,7 +10,7 @@ class ServeCommandTest {
   @TempDir Path directory;
 
   @Test
-  void withNoRegistryOnThePathItSaysHowToGetOneAndWritesNothing() {
+  void withNoRegistryAndNoWayToFetchOneItSaysHowToGetOneAndWritesNothing() {
     new Shell(directory).run("serve --with-registry").refused(1, "apt install docker-registry");
     assertThat(directory).isEmptyDirectory();
   }

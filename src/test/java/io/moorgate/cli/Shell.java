@@ -66,7 +66,7 @@ record Shell(Path directory) {
             new ByteArrayInputStream(input.getBytes(UTF_8)),
             new PrintWriter(out),
             new PrintWriter(err),
-            Map.of("MOORGATE_DIR", directory.toString()),
+            Map.of("MOORGATE_DIR", directory.toString(), "HOME", directory.toString()),
             false,
             false,
             Clock.systemUTC());

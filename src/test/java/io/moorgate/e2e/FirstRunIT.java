@@ -16,6 +16,7 @@ import io.moorgate.testbed.Replica;
 import io.moorgate.testbed.Site;
 import io.moorgate.text.Quote;
 import java.io.IOException;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -50,6 +51,26 @@ class FirstRunIT {
       }
     }
     await().until(() -> !Ports.isOpen(port));
+  }
+
+  @Test
+  void aPortThatIsTakenLeavesNoHostBehind() throws IOException {
+    Site site = Site.inDirectory(work);
+    try (var taken = new ServerSocket(0)) {
+      assertThat(
+              site.command("serve", "--with-registry", "--registry-listen", taken.getLocalPort())
+                  .with("--listen=0", "--tls-listen=0", "--management-listen=0")
+                  .fails())
+          .contains("choose another with --registry-listen");
+    }
+    int port = Ports.free();
+    try (Replica moorgate =
+        site.serve(Ports.free(), "--with-registry", "--registry-listen", port)) {
+      assertThat(moorgate.daemon().log()).contains("docker login localhost:" + port + " ");
+    }
+    try (Replica moved = site.serve(Ports.free(), "--with-registry", "--registry-listen", 0)) {
+      assertThat(moved.daemon().log()).contains("the config sends clients to localhost:" + port);
+    }
   }
 
   @Test

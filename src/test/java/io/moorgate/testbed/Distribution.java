@@ -46,6 +46,13 @@ public enum Distribution {
     return serve(Disk.write(home.resolve("config.yml"), config)).start("upstream").awaitPort(port);
   }
 
+  /** A {@code PATH} on which this is the {@code registry}. */
+  public String firstOnPath(Path work) {
+    Path bin = Disk.folder(work, "bin");
+    Program.of("ln", "-s", Program.locate(program), bin.resolve("registry")).succeeds();
+    return bin + ":" + System.getenv("PATH");
+  }
+
   public Program serve(Path config) {
     return Program.of(program, "serve", config).env("OTEL_TRACES_EXPORTER", "none");
   }
