@@ -30,7 +30,8 @@ import picocli.CommandLine.Option;
       ProxyCommand.Envoy.class,
       ProxyCommand.Traefik.class,
       IngressNginxCommand.class,
-      ComposeCommand.class
+      ComposeCommand.class,
+      SystemdCommand.class
     })
 final class ConfigCommand {
   static final String BEHIND_PROXY = "127.0.0.1:5001";
