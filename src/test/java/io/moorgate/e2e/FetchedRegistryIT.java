@@ -1,0 +1,81 @@
+package io.moorgate.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.moorgate.testbed.CheckoutImages;
+import io.moorgate.testbed.Disk;
+import io.moorgate.testbed.Engine;
+import io.moorgate.testbed.Ports;
+import io.moorgate.testbed.Program;
+import io.moorgate.testbed.Replica;
+import io.moorgate.testbed.Site;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** {@code serve --with-registry} on machines that have no Distribution, and one way to get it. */
+@Tag("e2e")
+class FetchedRegistryIT {
+  private static final String[] LAUNCHER_NEEDS = {
+    "java", "env", "basename", "dirname", "find", "head"
+  };
+
+  @TempDir Path work;
+
+  @Test
+  void debiansPackageIsUnpackedOnceEvenWithNoListsOfPackages() {
+    Path noLists =
+        Disk.write(work.resolve("apt.conf"), "Dir::State::Lists \"" + work + "/nothing\";");
+    Site site = machineWith("apt-get", "dpkg", "dpkg-deb", "tar", "rm").env("APT_CONFIG", noLists);
+
+    assertThat(servePush(site))
+        .contains("unpacking the package docker-registry", "Distribution 2.8.")
+        .contains("cache/moorgate/distribution-debian/registry");
+    assertThat(work.resolve("cache/moorgate/distribution-debian").toFile().list())
+        .containsExactly("registry");
+    assertThat(servePush(machineWith())).doesNotContain("there is no Distribution");
+  }
+
+  @Test
+  void goBuildsItWhereThePackageCannotBeUnpacked() {
+    // With the cache and the flags of build-tools, there is little left to compile.
+    Site site =
+        machineWith("apt-get", "go")
+            .env("GOCACHE", Program.of("go", "env", "GOCACHE").succeeds().strip())
+            .env("GOFLAGS", "-gcflags=all=-dwarf=false");
+
+    assertThat(servePush(site)).contains("that failed: ", "go install", "Distribution v3.1.3");
+  }
+
+  @Test
+  void dockerCopiesItOutOfTheImageAndLeavesNoContainer() {
+    try (Engine engine = Engine.start("{}")) {
+      engine.load(CheckoutImages.registry(work, "localhost/registry:3"), "registry:3.1.3");
+      String socket = engine.beside(Program.of("printenv", "DOCKER_HOST")).succeeds().strip();
+
+      assertThat(servePush(machineWith("docker").env("DOCKER_HOST", socket)))
+          .contains("out of docker.io/library/registry:3.1.3", "Distribution v3.1.3");
+      assertThat(engine.docker("ps", "--all", "--quiet").succeeds()).isEmpty();
+    }
+  }
+
+  private Site machineWith(String... programs) {
+    Path bin = Disk.folder(work, "bin");
+    Stream.concat(Stream.of(LAUNCHER_NEEDS), Stream.of(programs))
+        .forEach(name -> Program.of("ln", "-s", Program.locate(name), bin).succeeds());
+    return Site.inDirectory(Disk.folder(work, "data"))
+        .env("PATH", bin)
+        .env("XDG_CACHE_HOME", work.resolve("cache"));
+  }
+
+  /** Returns what the server said. */
+  private String servePush(Site site) {
+    try (Replica moorgate =
+        site.serve(Ports.free(), "--with-registry", "--registry-listen", Ports.free())) {
+      site.command("image", "push", Disk.write(work.resolve("note"), "text"), "note:1").succeeds();
+      return moorgate.daemon().log();
+    }
+  }
+}
