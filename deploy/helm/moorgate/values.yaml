@@ -75,7 +75,7 @@ tls:
 registry:
   # False to guard a registry that exists.
   enabled: true
-  # Distribution 3. The mirrors run it too.
+  # Distribution 3.
   image:
     repository: docker.io/library/registry
     tag: "3"
@@ -106,12 +106,13 @@ s3:
   # The registry's replicas.
   replicaCount: 2
 
-# In front of each of the config's mirrors.
-nginx:
-  image:
-    repository: docker.io/library/nginx
-    tag: stable-alpine
-    digest: ""
+# The Pods that serve the config's mirrors. Each has a cache of its own.
+mirror:
+  replicaCount: 1
+  # With a size, each cache is on a claim, and not on an emptyDir.
+  persistence:
+    size: ""
+    storageClass: ""
 
 # For every Pod.
 nodeSelector: {}

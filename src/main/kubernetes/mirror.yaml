@@ -1,110 +1,120 @@
-# One mirror. Distribution listens on loopback, so the only way to it is through the nginx beside
-# it, which asks the gate: that holds with or without NetworkPolicy.
-apiVersion: v1
-kind: ConfigMap
-metadata:
-  name: "{{name}}"
-  namespace: moorgate
-data: {{files}}
----
+# The mirrors. Each replica has a cache of its own, and checks access for itself, with or without
+# NetworkPolicy. Only a StatefulSet can give each a claim.
 apiVersion: apps/v1
-kind: Deployment
+kind: {{#claim}}StatefulSet{{/claim}}{{^claim}}Deployment{{/claim}}
 metadata:
-  name: "{{name}}"
+  name: moorgate-mirror
   namespace: moorgate
+  labels: {app.kubernetes.io/name: moorgate-mirror}
 spec:
-  replicas: 1
+  replicas: {{replicas}}
+{{^claim}}
   strategy:
     type: RollingUpdate
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+{{/claim}}
+{{#claim}}
+  serviceName: moorgate-mirror
+  podManagementPolicy: Parallel
+  # A cache is no data to keep.
+  persistentVolumeClaimRetentionPolicy: {whenDeleted: Delete, whenScaled: Delete}
+  volumeClaimTemplates:
+    - apiVersion: v1
+      kind: PersistentVolumeClaim
+      metadata: {name: cache}
+      spec:
+        accessModes: [ReadWriteOnce]
+        volumeMode: Filesystem
+{{#storageClass}}
+        storageClassName: "{{storageClass}}"
+{{/storageClass}}
+        resources:
+          requests: {storage: "{{size}}"}
+{{/claim}}
   selector:
-    matchLabels: {app.kubernetes.io/name: "{{name}}"}
+    matchLabels: {app.kubernetes.io/name: moorgate-mirror}
   template:
     metadata:
-      labels: {app.kubernetes.io/name: "{{name}}"}
-      annotations: {moorgate.io/config: "{{digest}}"}
+      labels: {app.kubernetes.io/name: moorgate-mirror}
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
+      securityContext:
+{{^assignedUsers}}
+        fsGroup: 65532
+{{/assignedUsers}}
+        fsGroupChangePolicy: OnRootMismatch
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/name: moorgate-mirror}
       containers:
-        - name: nginx
-          image: "{{nginxImage}}"
-          imagePullPolicy: IfNotPresent
-          command: [nginx, -c, /etc/mirror/nginx.conf, -e, stderr, -g, "daemon off;"]
+        - name: mirror
+          image: "{{image}}"
+          imagePullPolicy: {{pullPolicy}}
+          args:
+            - mirror
+            - --config=/etc/moorgate/config/moorgate.yaml
+            - --ca-cert=/etc/moorgate/trust/ca.crt
+            - --gate=moorgate.{{namespace}}.svc:8080
+            - --mirror-logins=/etc/moorgate/logins
+            - --cache-dir=/var/cache/moorgate
           ports:
             - {name: http, containerPort: 8080}
+            - {name: management, containerPort: 9000}
+          startupProbe:
+            httpGet: {path: /q/health/ready, port: 9000}
+            periodSeconds: 1
+            failureThreshold: 180
           readinessProbe:
-            httpGet: {path: /healthz, port: 8080}
-            periodSeconds: 2
+            httpGet: {path: /q/health/ready, port: 9000}
             timeoutSeconds: 5
+          livenessProbe:
+            httpGet: {path: /q/health/live, port: 9000}
+            timeoutSeconds: 5
+            failureThreshold: 6
           lifecycle:
             preStop:
               sleep: {seconds: 5}
           resources:
-            requests: {cpu: 10m, memory: 32Mi}
-            limits: {memory: 256Mi}
+            requests: {cpu: 100m, memory: 256Mi}
+            limits: {memory: 512Mi}
           securityContext: {{securityContext}}
           volumeMounts:
-            - {name: config, mountPath: /etc/mirror, readOnly: true}
+            - {name: config, mountPath: /etc/moorgate/config, readOnly: true}
+            - {name: trust, mountPath: /etc/moorgate/trust, readOnly: true}
+            - {name: logins, mountPath: /etc/moorgate/logins, readOnly: true}
+            - {name: cache, mountPath: /var/cache/moorgate}
             - {name: tmp, mountPath: /tmp}
-        - name: mirror
-          image: "{{registryImage}}"
-          imagePullPolicy: IfNotPresent
-          # It ends at once if its upstream is down. A container that did would take the Pod, and so
-          # the standby, out of the Service.
-          command: [sh, -c, "trap exit TERM; while :; do registry serve /etc/mirror/mirror.yml & wait; sleep 5; done"]
-          env:
-            - {name: OTEL_TRACES_EXPORTER, value: none}
-{{#ca}}
-            - {name: SSL_CERT_FILE, value: /etc/mirror/ca.crt}
-{{/ca}}
-            - name: REGISTRY_PROXY_USERNAME
-              valueFrom:
-                secretKeyRef: {name: moorgate-mirrors, key: "{{prefix}}.username", optional: true}
-            - name: REGISTRY_PROXY_PASSWORD
-              valueFrom:
-                secretKeyRef: {name: moorgate-mirrors, key: "{{prefix}}.password", optional: true}
-          lifecycle:
-            preStop:
-              sleep: {seconds: 5}
-          resources:
-            requests: {cpu: 50m, memory: 64Mi}
-            limits: {memory: 1Gi}
-          securityContext: {{securityContext}}
-          volumeMounts:
-            - {name: config, mountPath: /etc/mirror, readOnly: true}
-            - {name: cache, mountPath: /var/lib/registry}
-        - name: standby
-          image: "{{registryImage}}"
-          imagePullPolicy: IfNotPresent
-          command: [registry, serve, /etc/mirror/standby.yml]
-          env:
-            - {name: OTEL_TRACES_EXPORTER, value: none}
-          lifecycle:
-            preStop:
-              sleep: {seconds: 5}
-          resources:
-            requests: {cpu: 10m, memory: 32Mi}
-            limits: {memory: 1Gi}
-          securityContext: {{securityContext}}
-          volumeMounts:
-            - {name: config, mountPath: /etc/mirror, readOnly: true}
-            - {name: cache, mountPath: /var/lib/registry, readOnly: true}
       volumes:
         - name: config
-          configMap: {name: "{{name}}"}
+          configMap: {name: moorgate}
+        # The certificate alone, never the key.
+        - name: trust
+          secret:
+            secretName: moorgate-signing
+            items:
+              - {key: ca.crt, path: ca.crt}
+        - name: logins
+          secret: {secretName: moorgate-mirrors, optional: true}
         - name: tmp
-          emptyDir: {sizeLimit: 128Mi}
-        # Past this size the kubelet evicts the Pod, and its successor starts with an empty cache.
+          emptyDir: {sizeLimit: 64Mi}
+{{^claim}}
+        # Each mirror keeps to its own maxSize, which an edit of the config may raise.
         - name: cache
-          emptyDir: {sizeLimit: "{{maxSize}}"}
+          emptyDir: {}
+{{/claim}}
+{{#services}}
 ---
 apiVersion: v1
 kind: Service
 metadata:
-  name: "{{name}}"
+  name: "{{.}}"
   namespace: moorgate
 spec:
-  selector: {app.kubernetes.io/name: "{{name}}"}
+  selector: {app.kubernetes.io/name: moorgate-mirror}
   ports:
     - {name: http, port: 8080, targetPort: 8080}
+{{/services}}

@@ -12,6 +12,20 @@ spec:
   selector: {app.kubernetes.io/name: moorgate}
   ports:
     - {name: management, port: 9000, targetPort: 9000}
+{{#mirrors}}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: moorgate-mirror-metrics
+  namespace: moorgate
+  labels: {app.kubernetes.io/name: moorgate-metrics}
+spec:
+  clusterIP: None
+  selector: {app.kubernetes.io/name: moorgate-mirror}
+  ports:
+    - {name: management, port: 9000, targetPort: 9000}
+{{/mirrors}}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor

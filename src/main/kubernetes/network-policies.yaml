@@ -68,14 +68,21 @@ spec:
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
-  name: "{{.}}"
+  name: moorgate-mirror
   namespace: moorgate
+  labels: {app.kubernetes.io/name: moorgate-mirror}
 spec:
   podSelector:
-    matchLabels: {app.kubernetes.io/name: "{{.}}"}
+    matchLabels: {app.kubernetes.io/name: moorgate-mirror}
   policyTypes: [Ingress, Egress]
   egress: [{}]
   ingress:
     - ports: [{port: http, protocol: TCP}]
 {{>kubernetes/network-clients.yaml}}
+    - ports: [{port: management, protocol: TCP}]
+{{>kubernetes/network-clients.yaml}}
+{{^clients}}
+      from:
+        - namespaceSelector: {}
+{{/clients}}
 {{/mirrors}}

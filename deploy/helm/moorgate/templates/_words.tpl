@@ -1,6 +1,6 @@
 {{/*
-Words of the config that other objects repeat. Each is checked here, since it goes into YAML, CEL or
-nginx's config as it is. In each list, WHAT names the value for a message.
+Words of the config that other objects repeat. Each is checked here, since it goes into YAML or CEL
+as it is. In each list, WHAT names the value for a message.
 */}}
 
 {{/* (list WHAT VALUE PATTERN EXPECTED): the value, without the spaces around it. */}}

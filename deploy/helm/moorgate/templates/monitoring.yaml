@@ -9,6 +9,7 @@
     "namespace" $install.namespace
     "serviceMonitor" .Values.prometheus.servicemonitor.enabled
     "alertRules" .Values.prometheus.rules.enabled
+    "mirrors" (not (empty $install.mirrors))
     "thirdOfSecretLifetime" (div $seconds.pullSecrets 3)
     "sixthOfCertificateLifetime" (div (min $seconds.token $seconds.tls) 6))) | fromJsonArray -}}
 {{- range $objects }}{{ include "moorgate.annotate" (list . $.Values.prometheus.labels dict) }}{{ end -}}

@@ -2,12 +2,10 @@
   {{- $install := include "moorgate.installation" . | fromJson -}}
   {{- $clients := "" -}}
   {{- with .Values.networkPolicy.allowNamespaces }}{{ $clients = prepend . $install.namespace | uniq | toJson }}{{ end -}}
-  {{- $mirrors := list -}}
-  {{- range $install.mirrors }}{{ $mirrors = append $mirrors .name }}{{ end -}}
   {{- $objects := include "moorgate.load" (list . "network-policies.yaml" (dict
       "clients" $clients
       "serverless" $install.serverless
       "registry" (and $install.hasRegistry (include "moorgate.storage" .Values | fromJson))
-      "mirrors" $mirrors)) | fromJsonArray -}}
+      "mirrors" (not (empty $install.mirrors)))) | fromJsonArray -}}
   {{- include "moorgate.print" (list . $install $objects) -}}
 {{- end -}}

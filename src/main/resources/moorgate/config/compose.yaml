@@ -25,46 +25,30 @@ services:
     configs:
       - {source: registry, target: /etc/distribution/config.yml}
     volumes: ["images:/var/lib/registry"]
-{{#mirrors}}
-  # On nginx's loopback, so nothing else reaches it. Its login comes from .env, beside this file.
-  mirror-{{slug}}:
-    image: "{{registryImage}}"
-    entrypoint: [sh, /etc/mirror/run.sh]
-    command: [/etc/mirror/config.yml, /var/lib/registry, "{{kibibytes}}", "10"]
+{{#mirrored}}
+  # It holds no key, and asks Moorgate about each login. Those for the upstreams come from .env,
+  # beside this file.
+  mirror:
+    image: "{{image}}"
+    command:
+      - mirror
+      - --config=/etc/moorgate/moorgate.yaml
+      - --gate=moorgate:8080
+      - --cache-dir=/var/lib/moorgate
+      - --listen=:8080
     environment:
-      OTEL_TRACES_EXPORTER: none
-      REGISTRY_PROXY_USERNAME: "{{username}}"
-      REGISTRY_PROXY_PASSWORD: "{{password}}"
-{{#ca}}
-      SSL_CERT_FILE: /etc/mirror/ca.crt
-{{/ca}}
+{{#logins}}
+      {{name}}: "{{value}}"
+{{/logins}}
+    user: "65532:65532"
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
-    network_mode: "service:nginx"
-    depends_on:
-      nginx: {condition: service_started, restart: true}
+    networks: [front]
     configs:
-      - {source: run-mirror, target: /etc/mirror/run.sh}
-      - {source: mirror-{{slug}}, target: /etc/mirror/config.yml}
-{{#ca}}
-      - {source: ca-{{slug}}, target: /etc/mirror/ca.crt}
-{{/ca}}
-    volumes: ["mirror-{{slug}}:/var/lib/registry"]
-  standby-{{slug}}:
-    image: "{{registryImage}}"
-    command: [/etc/mirror/config.yml]
-    environment: {OTEL_TRACES_EXPORTER: none}
-    cap_drop: [ALL]
-    security_opt: ["no-new-privileges:true"]
-    restart: unless-stopped
-    network_mode: "service:nginx"
-    depends_on:
-      nginx: {condition: service_started, restart: true}
-    configs:
-      - {source: standby-{{slug}}, target: /etc/mirror/config.yml}
-    volumes: ["mirror-{{slug}}:/var/lib/registry:ro"]
-{{/mirrors}}
+      - {source: moorgate, target: /etc/moorgate/moorgate.yaml}
+    volumes: ["cache:/var/lib/moorgate"]
+{{/mirrored}}
   nginx:
     image: docker.io/library/nginx:stable-alpine
     restart: unless-stopped
@@ -72,6 +56,9 @@ services:
     depends_on:
       moorgate: {condition: service_started, restart: true}
       registry: {condition: service_started, restart: true}
+{{#mirrored}}
+      mirror: {condition: service_started, restart: true}
+{{/mirrored}}
     networks: [front, back]
     ports: ["{{published}}"]
     configs:
@@ -88,6 +75,6 @@ networks:
 volumes:
   state: {}
   images: {}
-{{#mirrors}}
-  mirror-{{slug}}: {}
-{{/mirrors}}
+{{#mirrored}}
+  cache: {}
+{{/mirrored}}

@@ -1,17 +1,23 @@
 # Traefik 3's dynamic configuration. `moorgate config traefik --static` prints its entry point.
 http:
   routers:
-    {{name}}:
+{{^certificate}}
+{{^app}}
+    # Docker tries TLS first, which Traefik answers on any port, and takes a 404 there as final.
+{{/app}}
+{{/certificate}}
+{{#schemes}}
+    {{name}}{{suffix}}:
       entryPoints: [moorgate]
       rule: Host(`{{host}}`){{^app}} && PathPrefix(`/v2/`){{/app}}
       middlewares: [{{name}}-gate, {{name}}-no-password]
       service: {{name}}
-{{#certificate}}
+{{#secure}}
       tls: {}
-{{/certificate}}
+{{/secure}}
 {{#mirrorServer}}
     # The mirror server checks access for itself. The longer rule wins.
-    moorgate-mirror:
+    moorgate-mirror{{suffix}}:
       entryPoints: [moorgate]
       rule: >-
         Host(`{{host}}`) && PathPrefix(`/v2/`) && (
@@ -23,20 +29,21 @@ http:
 {{/segments}}
         (QueryRegexp(`ns`, `.`) && !Query(`ns`, `{{ownHost}}`)))
       service: moorgate-mirror
-{{#certificate}}
+{{#secure}}
       tls: {}
-{{/certificate}}
+{{/secure}}
 {{/mirrorServer}}
 {{^app}}
-    moorgate-token:
+    moorgate-token{{suffix}}:
       entryPoints: [moorgate]
       rule: Host(`{{host}}`) && Path(`{{tokenPath}}`)
       middlewares: [moorgate-token]
       service: moorgate-token
-{{#certificate}}
+{{#secure}}
       tls: {}
-{{/certificate}}
+{{/secure}}
 {{/app}}
+{{/schemes}}
 
   middlewares:
     {{name}}-gate:

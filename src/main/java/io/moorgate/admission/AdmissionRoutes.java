@@ -6,9 +6,9 @@ import io.moorgate.threads.Threads;
 import io.moorgate.threads.Unexpected;
 import io.moorgate.web.Reply;
 import io.moorgate.web.RequestBody;
+import io.moorgate.web.ServiceRouter;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
-import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
@@ -44,9 +44,15 @@ class AdmissionRoutes {
     this.admission = admission;
   }
 
-  void install(@Observes Router router) {
-    router.route("/admission/mutate").handler(context -> receive(context, admission::mutate));
-    router.route("/admission/validate").handler(context -> receive(context, admission::validate));
+  void install(@Observes ServiceRouter routes) {
+    routes
+        .router()
+        .route("/admission/mutate")
+        .handler(context -> receive(context, admission::mutate));
+    routes
+        .router()
+        .route("/admission/validate")
+        .handler(context -> receive(context, admission::validate));
   }
 
   private void receive(RoutingContext context, Step step) {

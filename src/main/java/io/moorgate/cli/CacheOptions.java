@@ -24,7 +24,7 @@ final class CacheOptions {
       names = "--mirror-logins",
       paramLabel = "DIR",
       description =
-          "Holds PREFIX.username and PREFIX.password (default: `mirrors` in the state directory).")
+          "Holds PREFIX.username and PREFIX.password (for `serve`, the default is `mirrors` in its --dir).")
   @Nullable Path logins;
 
   /** Takes the cache for this process, if there is one to take. */

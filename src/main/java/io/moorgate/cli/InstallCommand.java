@@ -82,6 +82,7 @@ final class InstallCommand extends Subcommand {
 
   @Mixin KubeVersionOptions cluster;
   @Mixin RegistryOptions registry;
+  @Mixin MirrorOptions mirror;
   @Mixin ExposureOptions exposure;
   @Mixin ServerOptions server;
   @Mixin ProductionOptions production;
@@ -137,7 +138,7 @@ final class InstallCommand extends Subcommand {
         file,
         config,
         workload,
-        registry.mirrorImages(),
+        mirror.choice(config, notes),
         routes,
         nodePorts,
         fitting,

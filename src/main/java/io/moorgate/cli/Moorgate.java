@@ -43,6 +43,7 @@ final class Moorgate {
   private static final List<Class<?>> COMMANDS =
       List.of(
           ServeCommand.class,
+          MirrorCommand.class,
           UserCommand.class,
           TokenCommand.class,
           ImageCommand.class,

@@ -2,7 +2,6 @@ package io.moorgate.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.moorgate.install.MirrorWorkloads;
 import io.moorgate.install.RegistryWorkload;
 import io.moorgate.install.Resources;
 import io.moorgate.oci.ImageReference;
@@ -50,21 +49,6 @@ final class RegistryOptions {
           "When to collect garbage, or never (default: 0 3 * * 0). Pushes fail meanwhile.")
   @Nullable String schedule;
 
-  @Option(
-      names = "--nginx-image",
-      paramLabel = "IMAGE",
-      defaultValue = "docker.io/library/nginx:stable-alpine",
-      description = "For the mirrors (default: ${DEFAULT-VALUE}).")
-  ImageReference nginxImage;
-
-  MirrorWorkloads mirrorImages() {
-    return new MirrorWorkloads(image(), nginxImage);
-  }
-
-  private ImageReference image() {
-    return requireNonNullElse(image, OFFICIAL);
-  }
-
   Optional<RegistryWorkload> choice(boolean secretsOnly) {
     if (none || secretsOnly) {
       storage.refuseAll("there is no registry for the storage options");
@@ -76,6 +60,8 @@ final class RegistryOptions {
         Optional.of(requireNonNullElse(schedule, "0 3 * * 0")).filter(s -> !s.equals("never"));
     var resources =
         new Resources(requireNonNullElse(requests, Map.of()), requireNonNullElse(limits, Map.of()));
-    return Optional.of(new RegistryWorkload(image(), storage.choice(), resources, collection));
+    return Optional.of(
+        new RegistryWorkload(
+            requireNonNullElse(image, OFFICIAL), storage.choice(), resources, collection));
   }
 }

@@ -1,6 +1,7 @@
 package io.moorgate.cli;
 
-import io.moorgate.cluster.Clients;
+import static io.moorgate.server.Listeners.orUsual;
+
 import io.moorgate.mirror.MirrorContext;
 import io.moorgate.server.ImageTraffic;
 import io.moorgate.server.KubernetesPlatform;
@@ -80,7 +81,7 @@ final class ServeCommand extends StateCommand {
             ? Optional.of(LocalRegistry.find(terminal().variable("PATH").orElse("")))
             : Optional.empty();
     Listeners listeners = listeners(supplied.isPresent()).checked();
-    Address host = or(registryListen, StarterConfig.REGISTRY_PORT);
+    Address host = orUsual(registryListen, StarterConfig.REGISTRY_PORT);
     // A socket is reached through the proxy at the registry's own address.
     StarterConfig.createIfMissing(
         directory,
@@ -99,7 +100,8 @@ final class ServeCommand extends StateCommand {
     Snapshot state = service.state().get();
     Address front =
         listeners.checkedBeside(
-            or(registryListen, state.config().host().port().orElse(StarterConfig.REGISTRY_PORT)));
+            orUsual(
+                registryListen, state.config().host().port().orElse(StarterConfig.REGISTRY_PORT)));
     try (var registry = LocalRegistry.start(program.get(), directory, state, this::registryEnded)) {
       var port = new RegistryPort(front, supplied.isPresent(), registry.address());
       serve(directory, service, listeners, new ImageTraffic(cache, Optional.of(port)));
@@ -146,9 +148,10 @@ final class ServeCommand extends StateCommand {
     Optional<String> port = terminal().variable("PORT");
     if (listen != null || port.isEmpty()) {
       return new Listeners(
-          listen != null ? listen : usual(8080),
-          Optional.of(or(tlsListen, 8443)),
-          Optional.of(or(managementListen, 9000)));
+          "--listen",
+          listen != null ? listen : orUsual(null, 8080),
+          Optional.of(orUsual(tlsListen, 8443)),
+          Optional.of(orUsual(managementListen, 9000)));
     }
     if (!port.get().matches("\\d{1,5}") || Integer.parseInt(port.get()) > 0xFFFF) {
       throw wrongUsage("PORT is " + Quote.of(port.get()) + ", which is not a port number");
@@ -159,7 +162,8 @@ final class ServeCommand extends StateCommand {
               .formatted(hasCertificate ? "--tls-cert" : "--tls-listen"));
     }
     return new Listeners(
-        usual(Integer.parseInt(port.get())),
+        "PORT",
+        orUsual(null, Integer.parseInt(port.get())),
         Optional.empty(),
         Optional.ofNullable(managementListen));
   }
@@ -167,13 +171,5 @@ final class ServeCommand extends StateCommand {
   private void registryEnded(String message) {
     terminal().err().println("moorgate: " + message);
     Server.stop(Moorgate.FAILED);
-  }
-
-  private static Address or(@Nullable Address given, int port) {
-    return given != null ? given : usual(port);
-  }
-
-  private static Address usual(int port) {
-    return new Address(Clients.isInPod() ? "0.0.0.0" : "127.0.0.1", port);
   }
 }

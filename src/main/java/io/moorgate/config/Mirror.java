@@ -25,7 +25,7 @@ import java.util.Optional;
  * @param maxSize a bound on disk use, such as {@code 20Gi}
  * @param tagCache for how long the upstream is not asked about a tag again; the first match counts
  * @param unprefixed first segments of names that are this mirror's even without its prefix
- * @param port where it listens on loopback; its standby has the next one
+ * @param port where a Distribution that is its cache listens; the standby has the next one
  * @param healthUrl answers 200 while the mirror works, if it is not where {@code install} puts it
  */
 public record Mirror(
@@ -42,7 +42,7 @@ public record Mirror(
   /** The port of an installed mirror's Service. */
   public static final int PORT = 8080;
 
-  /** The path at which a mirror's proxy says whether it works. */
+  /** The path at which a mirror says whether it works. */
   public static final String HEALTH_PATH = "/healthz";
 
   private static final int MAX_SLUG = 40;
@@ -84,7 +84,12 @@ public record Mirror(
         .orElse(Duration.ZERO);
   }
 
-  /** The name of its Deployment and its Service. */
+  /** The query that asks {@link #HEALTH_PATH} about this mirror. */
+  public String healthQuery() {
+    return "mirror=" + prefix();
+  }
+
+  /** The name of its Service. */
   public String serviceName() {
     return "moorgate-mirror-" + slug();
   }

@@ -7,6 +7,7 @@ import io.moorgate.http.OutgoingHttp;
 import io.moorgate.http.ProxySettings;
 import io.moorgate.http.TimeLimits;
 import io.moorgate.identity.Credentials;
+import io.moorgate.install.MirrorWorkload;
 import io.moorgate.oci.ImageReference;
 import io.moorgate.registry.Challenge;
 import io.moorgate.store.ClusterStore;
@@ -76,7 +77,7 @@ public final class Doctor {
     report.link(
         "certificates", () -> new CertificateCheck(state, clock.instant()).examine(realm, false));
     var metrics = new ReplicaMetrics(() -> pull.metrics().stream().toList());
-    MirrorCheck.examineAll(state.config(), metrics, report);
+    MirrorCheck.examineAll(state.config(), metrics, "give --metrics-url", report);
     throughRegistry(state, http, fromHere(state.config(), http), pull.login(), metrics);
   }
 
@@ -85,7 +86,12 @@ public final class Doctor {
     Snapshot state = report.link("state", () -> state(cluster));
     var workloads = new WorkloadCheck(cluster);
     report.optionalLink("volume", workloads::claims);
-    report.optionalLink("pods", workloads::deployments);
+    report.optionalLink("pods", workloads::pods);
+    MirrorCheck.examineAll(
+        state.config(),
+        new ReplicaMetrics(replicas::mirrorMetrics),
+        "read the log of " + MirrorWorkload.NAME,
+        report);
     var webhook = new WebhookEndpoint(cluster, replicas);
     report.link(
         "certificates",

@@ -11,13 +11,12 @@ import java.util.stream.DoubleStream;
 /** The link "mirror": what the metrics say of one upstream and its cache. */
 record MirrorCheck(Mirror mirror, List<String> pages) {
   /** Reports on each mirror that the replicas serve. What is cached gets through in any state. */
-  static void examineAll(Config config, ReplicaMetrics metrics, Report report) {
+  static void examineAll(Config config, ReplicaMetrics metrics, String hint, Report report) {
     List<String> pages;
     try {
       pages = config.mirrors().all().isEmpty() ? List.of() : metrics.pages();
     } catch (Failure e) {
-      report.skip(
-          "mirror", Failure.explain(e) + "; to see the upstreams' state, give --metrics-url");
+      report.skip("mirror", Failure.explain(e) + "; to see the upstreams' state, " + hint);
       return;
     }
     for (Mirror mirror : config.mirrors().all()) {

@@ -5,6 +5,7 @@ import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.readiness.Readiness;
 import io.moorgate.cluster.Clients;
+import io.moorgate.install.MirrorWorkload;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.text.Failure;
 import io.moorgate.tunnel.PortForward;
@@ -30,7 +31,16 @@ final class ReplicaPods implements AutoCloseable {
 
   /** Where each replica's metrics can be read. */
   List<URI> metrics() {
-    return ready()
+    return metricsOf("moorgate");
+  }
+
+  /** The same for the mirrors' replicas. */
+  List<URI> mirrorMetrics() {
+    return metricsOf(MirrorWorkload.NAME);
+  }
+
+  private List<URI> metricsOf(String application) {
+    return ready(application)
         .flatMap(pod -> forward(pod, "management").stream())
         .map(port -> URI.create("http://127.0.0.1:" + port + "/q/metrics"))
         .toList();
@@ -38,13 +48,13 @@ final class ReplicaPods implements AutoCloseable {
 
   /** A port on loopback that leads to the TLS port of one replica. */
   Optional<Integer> tlsPort() {
-    return ready().findFirst().flatMap(pod -> forward(pod, "https"));
+    return ready("moorgate").findFirst().flatMap(pod -> forward(pod, "https"));
   }
 
-  private Stream<Pod> ready() {
+  private Stream<Pod> ready(String application) {
     var pods = cluster.client().pods().inNamespace(cluster.namespace());
     try {
-      return pods.withLabel("app.kubernetes.io/name", "moorgate").list().getItems().stream()
+      return pods.withLabel("app.kubernetes.io/name", application).list().getItems().stream()
           .filter(pod -> Readiness.isPodReady(pod) && !pod.isMarkedForDeletion());
     } catch (KubernetesClientException e) {
       throw new Failure(Clients.explain(e), e);

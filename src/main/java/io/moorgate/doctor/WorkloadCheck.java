@@ -7,14 +7,18 @@ import static java.util.stream.Collectors.joining;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.Event;
 import io.fabric8.kubernetes.api.model.HasMetadata;
+import io.fabric8.kubernetes.api.model.LabelSelector;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.apps.DeploymentCondition;
+import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.moorgate.install.Installation;
 import io.moorgate.store.ClusterStore;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -25,8 +29,32 @@ record WorkloadCheck(ClusterStore cluster) {
     return firstFault(installed(PersistentVolumeClaim.class), "bound", this::unbound);
   }
 
-  Optional<Finding<String>> deployments() {
-    return firstFault(installed(Deployment.class), "ready", this::unready);
+  Optional<Finding<String>> pods() {
+    List<HasMetadata> workloads = new ArrayList<>(installed(Deployment.class));
+    workloads.addAll(installed(StatefulSet.class));
+    return firstFault(workloads, "ready", workload -> unready(workload, Replicas.of(workload)));
+  }
+
+  /** What a Deployment and a StatefulSet have in common. */
+  private record Replicas(int wanted, int ready, LabelSelector selector, Optional<String> refusal) {
+    static Replicas of(HasMetadata workload) {
+      if (workload instanceof StatefulSet set) {
+        return new Replicas(
+            set.getSpec().getReplicas(),
+            requireNonNullElse(set.getStatus().getReadyReplicas(), 0),
+            set.getSpec().getSelector(),
+            Optional.empty());
+      }
+      var deployment = (Deployment) workload;
+      return new Replicas(
+          deployment.getSpec().getReplicas(),
+          requireNonNullElse(deployment.getStatus().getReadyReplicas(), 0),
+          deployment.getSpec().getSelector(),
+          deployment.getStatus().getConditions().stream()
+              .filter(condition -> condition.getType().equals("ReplicaFailure"))
+              .map(DeploymentCondition::getMessage)
+              .findFirst());
+    }
   }
 
   /** By name, so Moorgate comes before the registry, which waits for its key. */
@@ -63,40 +91,34 @@ record WorkloadCheck(ClusterStore cluster) {
                     + " and install with --storage-class or --s3-bucket"));
   }
 
-  private Optional<Finding<String>> unready(Deployment deployment) {
-    if (requireNonNullElse(deployment.getStatus().getReadyReplicas(), 0) > 0) {
+  private Optional<Finding<String>> unready(HasMetadata workload, Replicas replicas) {
+    if (replicas.ready > 0) {
       return Optional.empty();
     }
-    String name = nameOf(deployment);
+    String name = nameOf(workload);
+    String subject = "the " + workload.getKind() + " " + name;
+    String kind = workload.getKind().toLowerCase(Locale.ROOT);
     String kubectl = "kubectl -n " + cluster.namespace();
-    if (deployment.getSpec().getReplicas() == 0) {
+    if (replicas.wanted == 0) {
       return Optional.of(
           new Finding.Broken<>(
-              "the Deployment " + name + " is scaled to 0",
-              "run `%s scale deployment %s --replicas 1`".formatted(kubectl, name)));
+              subject + " is scaled to 0",
+              "run `%s scale %s %s --replicas 1`".formatted(kubectl, kind, name)));
     }
     return Optional.of(
         new Finding.Broken<>(
-            "the Deployment "
-                + name
-                + " has no ready Pod"
-                + why(deployment).map(": "::concat).orElse(""),
-            "remove that cause; `%1$s describe pods` and `%1$s logs deployment/%2$s` say more"
-                .formatted(kubectl, name)));
+            subject + " has no ready Pod" + why(replicas).map(": "::concat).orElse(""),
+            "remove that cause; `%1$s describe pods` and `%1$s logs %2$s/%3$s` say more"
+                .formatted(kubectl, kind, name)));
   }
 
-  private Optional<String> why(Deployment deployment) {
+  private Optional<String> why(Replicas replicas) {
     var pods = cluster.client().pods().inNamespace(cluster.namespace());
-    return pods.withLabelSelector(deployment.getSpec().getSelector()).list().getItems().stream()
+    return pods.withLabelSelector(replicas.selector).list().getItems().stream()
         .filter(pod -> !pod.isMarkedForDeletion())
         .findFirst()
         .flatMap(pod -> waiting(pod).or(() -> lastEvent(pod)))
-        .or(
-            () ->
-                deployment.getStatus().getConditions().stream()
-                    .filter(condition -> condition.getType().equals("ReplicaFailure"))
-                    .map(DeploymentCondition::getMessage)
-                    .findFirst());
+        .or(replicas::refusal);
   }
 
   private static Optional<String> waiting(Pod pod) {

@@ -26,14 +26,16 @@ import java.util.function.Supplier;
 
 /** Decides whether a request to the registry may pass. Yes is an empty 200, and nothing else is. */
 public final class Gate {
-  private final Supplier<Snapshot> states;
-  private final LoginDispatcher logins;
+  private final Supplier<Authority> authorities;
   private final Audit audit;
   private final Clock clock;
 
   public Gate(Supplier<Snapshot> states, LoginDispatcher logins, Audit audit, Clock clock) {
-    this.states = states;
-    this.logins = logins;
+    this(() -> new Authority.Whole(states.get(), logins), audit, clock);
+  }
+
+  Gate(Supplier<Authority> authorities, Audit audit, Clock clock) {
+    this.authorities = authorities;
     this.audit = audit;
     this.clock = clock;
   }
@@ -65,9 +67,9 @@ public final class Gate {
 
   private CompletableFuture<Reply> check(
       Audit.Protocol door, Request request, Function<Request, Proxy.Original> subject) {
-    Snapshot state = states.get();
+    Authority authority = authorities.get();
     Credentials credentials = request.credentials();
-    String client = request.client(state.config().trustedProxies(), audit::untrustedProxy);
+    String client = request.client(authority.config().trustedProxies(), audit::untrustedProxy);
     Audit.Attempt attempt = audit.attempt(door, client, credentials);
     Proxy.Original original;
     try {
@@ -86,12 +88,11 @@ public final class Gate {
     }
 
     var question =
-        new Question(state.config(), route.needs(), original.method().equals("POST"), attempt);
+        new Question(authority.config(), route.needs(), original.method().equals("POST"), attempt);
     if (credentials instanceof Credentials.Bearer bearer) {
-      return completedFuture(
-          question.answer(state.tokens().flatMap(t -> t.verify(bearer.token(), clock.instant()))));
+      return completedFuture(question.answer(authority.verify(bearer.token(), clock.instant())));
     }
-    return logins.login(state, credentials, attempt.address()).thenApply(question::answer);
+    return authority.logIn(credentials, attempt.address()).thenApply(question::answer);
   }
 
   private static CompletableFuture<Reply> malformed(

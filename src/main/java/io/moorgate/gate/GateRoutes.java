@@ -4,7 +4,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.moorgate.web.Reply;
 import io.moorgate.web.Request;
-import io.vertx.ext.web.Router;
+import io.moorgate.web.ServiceRouter;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
@@ -32,8 +32,8 @@ class GateRoutes {
     this.apps = apps;
   }
 
-  void install(@Observes Router router) {
-    router.route().order(0).handler(this::handle);
+  void install(@Observes ServiceRouter routes) {
+    routes.router().route().order(0).handler(this::handle);
   }
 
   private void handle(RoutingContext context) {

@@ -67,8 +67,13 @@ public final class MirrorHealth implements AutoCloseable {
 
   private boolean answers(Mirror mirror) {
     String installed =
-        "http://%s.%s.svc:%d%s"
-            .formatted(mirror.serviceName(), scope.home(), Mirror.PORT, Mirror.HEALTH_PATH);
+        "http://%s.%s.svc:%d%s?%s"
+            .formatted(
+                mirror.serviceName(),
+                scope.home(),
+                Mirror.PORT,
+                Mirror.HEALTH_PATH,
+                mirror.healthQuery());
     URI url = mirror.healthUrl().orElse(URI.create(installed));
     // No forward proxy can resolve the name of a Service, whether or not NO_PROXY says so.
     boolean isService = Origin.of(url).host().matches(".*\\.svc(\\.cluster\\.local)?");

@@ -30,7 +30,7 @@ public record Installation(
     TextFile configFile,
     Config config,
     Optional<RegistryWorkload> registry,
-    MirrorWorkloads mirrorImages,
+    MirrorWorkload mirror,
     Optional<Exposure> exposure,
     Optional<NodePorts> nodePorts,
     Production production,
@@ -63,10 +63,6 @@ public record Installation(
     if (serverless && production.monitoring().isWanted()) {
       throw new IllegalArgumentException("--serverless has no port for Prometheus to scrape");
     }
-    if (!config.mirrors().all().isEmpty()) {
-      BootstrapImage.check(mirrorImages.registry(), config);
-      BootstrapImage.check(mirrorImages.nginx(), config);
-    }
     BootstrapImage.check(server.image(), config);
     BootstrapImage.check(server.nativeImage(), config);
     registry.ifPresent(given -> BootstrapImage.check(given.image(), config));
@@ -97,10 +93,7 @@ public record Installation(
       objects.addAll(ManifestTemplates.load("webhooks.yaml", values));
     }
     registry.ifPresent(given -> objects.addAll(given.objects(this, shortLived)));
-    config
-        .mirrors()
-        .all()
-        .forEach(mirror -> objects.addAll(mirrorImages.objects(mirror, this, moorgate)));
+    objects.addAll(mirror.objects(this, moorgate));
     exposure.ifPresent(given -> addRoutes(given, objects));
     nodePorts.ifPresent(given -> objects.addAll(given.objects()));
     objects.addAll(production.objects(this));
@@ -130,7 +123,7 @@ public record Installation(
     config
         .mirrors()
         .all()
-        .forEach(mirror -> MirrorWorkloads.targets(mirror, config.host()).forEach(targets::add));
+        .forEach(entry -> MirrorWorkload.targets(entry, config.host()).forEach(targets::add));
     if (registry.isPresent()) {
       targets.add(
           new Exposure.Target(

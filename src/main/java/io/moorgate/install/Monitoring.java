@@ -22,11 +22,18 @@ public record Monitoring(boolean serviceMonitor, boolean alertRules, Metadata me
         ManifestTemplates.load(
             "monitoring.yaml",
             Map.of(
-                "namespace", namespace,
-                "serviceMonitor", serviceMonitor,
-                "alertRules", alertRules,
-                "thirdOfSecretLifetime", config.pullSecrets().lifetime().toSeconds() / 3,
-                "sixthOfCertificateLifetime", shortestCertificate / 6));
+                "namespace",
+                namespace,
+                "serviceMonitor",
+                serviceMonitor,
+                "alertRules",
+                alertRules,
+                "mirrors",
+                !config.mirrors().all().isEmpty(),
+                "thirdOfSecretLifetime",
+                config.pullSecrets().lifetime().toSeconds() / 3,
+                "sixthOfCertificateLifetime",
+                shortestCertificate / 6));
     objects.forEach(metadata::addTo);
     return objects;
   }

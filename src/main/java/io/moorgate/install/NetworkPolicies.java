@@ -2,7 +2,6 @@ package io.moorgate.install;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.config.KubernetesNames;
-import io.moorgate.config.Mirror;
 import io.moorgate.text.Json;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +20,6 @@ public record NetworkPolicies(List<String> clients) {
   List<ObjectNode> objects(Installation installation) {
     List<String> allowed =
         Stream.concat(Stream.of(installation.namespace()), clients.stream()).distinct().toList();
-    List<Mirror> mirrors = installation.config().mirrors().all();
     return ManifestTemplates.load(
         "network-policies.yaml",
         Map.of(
@@ -29,6 +27,6 @@ public record NetworkPolicies(List<String> clients) {
             "serverless", installation.serverless(),
             "registry",
                 installation.registry().<Object>map(r -> r.storage().values()).orElse(false),
-            "mirrors", mirrors.stream().map(Mirror::serviceName).toList()));
+            "mirrors", !installation.config().mirrors().all().isEmpty()));
   }
 }

@@ -32,7 +32,14 @@ public record SigningKey(
   public static SigningKey parse(TextFile key, TextFile certificate, Optional<TextFile> ca) {
     var pair = CertifiedKey.parse(key, certificate);
     X509Certificate last = pair.chain().get(pair.chain().size() - 1);
-    var algorithm = algorithmFor(pair.certificate().getPublicKey(), key);
+    var algorithm =
+        algorithmFor(pair.certificate().getPublicKey())
+            .orElseThrow(
+                () ->
+                    new InvalidFile(
+                        key.name(),
+                        1,
+                        "use a P-256, P-384 or P-521 key, or RSA of at least 2048 bits"));
     List<X509Certificate> roots =
         ca.filter(file -> !file.text().isBlank()).map(Pem::certificates).orElse(List.of());
     if (roots.stream()
@@ -66,22 +73,24 @@ public record SigningKey(
    * rotation, but only the current one of the user's, whose CA may sign much else.
    */
   boolean vouchesFor(X509Certificate signer) {
-    return signer.equals(pair.certificate())
-        || (isOurs() && roots.stream().anyMatch(root -> Certificates.isIssuedBy(signer, root)));
+    return signer.equals(pair.certificate()) || isFromOurAuthority(signer, roots);
   }
 
-  private static SignatureAlgorithm algorithmFor(PublicKey key, TextFile file) {
+  static boolean isFromOurAuthority(X509Certificate signer, List<X509Certificate> roots) {
+    return roots.stream().allMatch(SigningKey::isOurAuthority)
+        && roots.stream().anyMatch(root -> Certificates.isIssuedBy(signer, root));
+  }
+
+  static Optional<SignatureAlgorithm> algorithmFor(PublicKey key) {
     if (key instanceof RSAPublicKey rsa && rsa.getModulus().bitLength() >= MIN_RSA_BITS) {
-      return SignatureAlgorithm.RS256;
+      return Optional.of(SignatureAlgorithm.RS256);
     }
     int bits = key instanceof ECPublicKey ec ? ec.getParams().getOrder().bitLength() : 0;
     return switch (bits) {
-      case 256 -> SignatureAlgorithm.ES256;
-      case 384 -> SignatureAlgorithm.ES384;
-      case 521 -> SignatureAlgorithm.ES512;
-      default ->
-          throw new InvalidFile(
-              file.name(), 1, "use a P-256, P-384 or P-521 key, or RSA of at least 2048 bits");
+      case 256 -> Optional.of(SignatureAlgorithm.ES256);
+      case 384 -> Optional.of(SignatureAlgorithm.ES384);
+      case 521 -> Optional.of(SignatureAlgorithm.ES512);
+      default -> Optional.empty();
     };
   }
 

@@ -34,7 +34,8 @@ public final class Uninstaller {
           new Kind(ADMISSION, "MutatingAdmissionPolicy", false),
           new Kind("batch/v1", "CronJob", true),
           new Kind("serving.knative.dev/v1", "Service", true),
-          new Kind("apps/v1", "Deployment", true));
+          new Kind("apps/v1", "Deployment", true),
+          new Kind("apps/v1", "StatefulSet", true));
 
   /** The rest, with the rights before the policy that confines them. No kind here holds data. */
   private static final List<Kind> PASSIVE =

@@ -68,6 +68,29 @@ public final class MirrorServer implements AutoCloseable {
     return target.isPresent();
   }
 
+  /** Answers 200 if Pods should be sent to the mirror that {@code mirror=PREFIX} names, if any. */
+  public void answerHealth(HttpServerRequest request) {
+    request.resume();
+    if (request.query() == null) {
+      Reply.EMPTY.send(request.response());
+      return;
+    }
+    CompletableFuture<Reply> answer =
+        configs.get().mirrors().all().stream()
+            .filter(mirror -> mirror.healthQuery().equals(request.query()))
+            .findFirst()
+            .flatMap(mirrors::of)
+            .map(mirror -> mirror.isFit().thenApply(fit -> fit ? Reply.EMPTY : unfit()))
+            .orElseGet(() -> CompletableFuture.completedFuture(noMirror()));
+    Future.fromCompletionStage(answer, Vertx.currentContext())
+        .otherwise(unfit())
+        .onSuccess(reply -> reply.send(request.response()));
+  }
+
+  private static Reply unfit() {
+    return Reply.error(503, "the mirror cannot pull from its upstream; its log says why");
+  }
+
   private void serve(HttpServerRequest request, Config config, MirrorTarget target) {
     Optional<PullThrough> mirror = target.mirror().flatMap(mirrors::of);
     if (mirror.isEmpty()) {

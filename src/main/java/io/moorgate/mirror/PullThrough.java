@@ -7,6 +7,7 @@ import io.moorgate.web.Reply;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.jboss.logging.Logger;
 
 /** One entry of {@code mirrors} at work. It lives through edits of that entry. */
@@ -23,6 +24,7 @@ final class PullThrough implements AutoCloseable {
   private final Documents documents;
   private final Blobs blobs;
   private final Expiry expiry;
+  private final Fitness fitness;
   private volatile Mirror mirror;
   private volatile Upstream upstream;
   private String lastSummary = "";
@@ -38,6 +40,7 @@ final class PullThrough implements AutoCloseable {
     this.documents = new Documents(shelf, workers, health, context);
     this.blobs = new Blobs(shelf, workers, sizes, this::download, context.clock());
     this.expiry = new Expiry(shelf, context.clock());
+    this.fitness = new Fitness(health, context.clock());
   }
 
   private static Cache cacheOf(Mirror mirror, MirrorContext context) {
@@ -104,6 +107,15 @@ final class PullThrough implements AutoCloseable {
 
   CompletableFuture<?> expireIfDue() {
     return expiry.runIfDue(mirror.expiry(), () -> upstream.isUp(), workers.lookups());
+  }
+
+  /** Whether Pods should be sent here. It waits a moment for news of the upstream. */
+  CompletableFuture<Boolean> isFit() {
+    return fitness
+        .probeIfDue(() -> upstream.isUp(), workers.lookups())
+        .handle((up, failure) -> true)
+        .completeOnTimeout(false, 1, TimeUnit.SECONDS)
+        .thenApply(heard -> fitness.isFit(shelf.cache().bytes() > 0));
   }
 
   /** Logs the counts, unless they are as they were the last time. */

@@ -3,7 +3,7 @@ package io.moorgate.realm;
 import io.moorgate.web.Reply;
 import io.moorgate.web.Request;
 import io.moorgate.web.RequestBody;
-import io.vertx.ext.web.Router;
+import io.moorgate.web.ServiceRouter;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
@@ -19,8 +19,8 @@ class TokenRoute {
     this.realm = realm;
   }
 
-  void install(@Observes Router router) {
-    router.route("/token").handler(this::handle);
+  void install(@Observes ServiceRouter routes) {
+    routes.router().route("/token").handler(this::handle);
   }
 
   private void handle(RoutingContext context) {

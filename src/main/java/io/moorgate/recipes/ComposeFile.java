@@ -3,7 +3,6 @@ package io.moorgate.recipes;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.config.Config;
 import io.moorgate.config.Mirror;
-import io.moorgate.keys.Pem;
 import io.moorgate.oci.Host;
 import io.moorgate.oci.ImageReference;
 import io.moorgate.text.Address;
@@ -12,6 +11,7 @@ import io.moorgate.text.TextFile;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * A Compose file: nginx in front, Moorgate as its gate, and the registry and mirrors behind it.
@@ -54,14 +54,17 @@ public record ComposeFile(
   }
 
   public String render() {
+    List<Mirror> mirrors = config.mirrors().all();
     Map<String, Object> values =
         Map.of(
             "image",
             image,
             "registryImage",
             registryImage,
-            "mirrors",
-            config.mirrors().all().stream().map(ComposeFile::values).toList(),
+            "mirrored",
+            !mirrors.isEmpty(),
+            "logins",
+            mirrors.stream().flatMap(ComposeFile::login).toList(),
             "published",
             published(),
             "tls",
@@ -75,22 +78,18 @@ public record ComposeFile(
             new Address("moorgate", 8080),
             new Address("registry", REGISTRY_PORT),
             tls.map(files -> MOUNTED),
-            Optional.empty());
+            Optional.empty(),
+            mirrors.isEmpty() ? Optional.empty() : Optional.of(new Address("mirror", 8080)));
     inline(file, "moorgate", configFile.text());
     inline(file, "registry", registry.render(config));
     inline(file, "nginx", new NginxConfig(proxy, NginxConfig.USUAL_CACHE).whole(config));
-    config.mirrors().all().forEach(mirror -> inline(file, mirror));
     return YamlDocuments.write(List.of(file));
   }
 
-  private static Map<String, Object> values(Mirror mirror) {
-    String login = mirror.loginVariable();
-    return Map.of(
-        "slug", mirror.slug(),
-        "kibibytes", mirror.maxKibibytes(),
-        "ca", !mirror.roots().isEmpty(),
-        "username", "${" + login + "_USERNAME:-}",
-        "password", "${" + login + "_PASSWORD:-}");
+  private static Stream<Map<String, String>> login(Mirror mirror) {
+    return Stream.of("_USERNAME", "_PASSWORD")
+        .map(mirror.loginVariable()::concat)
+        .map(name -> Map.of("name", name, "value", "${" + name + ":-}"));
   }
 
   private String published() {
@@ -103,15 +102,6 @@ public record ComposeFile(
 
   private static Map<String, String> files(ProxyConfig.Tls tls) {
     return Map.of("certificate", Template.yaml(tls.certificate()), "key", Template.yaml(tls.key()));
-  }
-
-  private static void inline(ObjectNode file, Mirror mirror) {
-    inline(file, "run-mirror", TextFile.resource("config/run-mirror.sh").text());
-    inline(file, "mirror-" + mirror.slug(), new MirrorConfig(mirror, STORAGE, false).render());
-    inline(file, "standby-" + mirror.slug(), new MirrorConfig(mirror, STORAGE, true).render());
-    if (!mirror.roots().isEmpty()) {
-      inline(file, "ca-" + mirror.slug(), Pem.write(mirror.roots()));
-    }
   }
 
   /** Compose would take {@code ${user}} and {@code $request_uri} for variables of its own. */

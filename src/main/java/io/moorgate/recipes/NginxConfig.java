@@ -23,30 +23,19 @@ public record NginxConfig(ProxyConfig proxy, String cacheDirectory) {
   public String fragment(Config config) {
     return proxy.app().isPresent()
         ? Template.render("config/nginx-app.conf", proxy.values(config))
-        : site(
-            config, proxy.mirrorServer().isPresent() ? List.of() : config.mirrors().all(), false);
+        : site(config);
   }
 
   public String whole(Config config) {
-    return wrap(fragment(config), false);
+    String site = fragment(config).indent(2).replaceAll("(?m) +$", "").stripTrailing();
+    return Template.render("config/nginx.conf", Map.of("site", site));
   }
 
-  /** For the nginx in a mirror's Pod, which serves nothing else and can write only to /tmp. */
-  public String forMirror(Config config, Mirror mirror) {
-    return wrap(site(config, List.of(mirror), true), true);
-  }
-
-  private String site(Config config, List<Mirror> mirrors, boolean alone) {
+  private String site(Config config) {
     Map<String, Object> values = proxy.values(config);
-    values.putAll(NginxMirrors.values(config.host(), mirrors, alone));
-    values.put("registry", alone ? "" : proxy.upstream().toString());
+    List<Mirror> mirrors = proxy.mirrorServer().isPresent() ? List.of() : config.mirrors().all();
+    values.putAll(NginxMirrors.values(config.host(), mirrors));
     values.put("cacheDirectory", cacheDirectory);
     return Template.render("config/nginx-site.conf", values);
-  }
-
-  private static String wrap(String site, boolean unprivileged) {
-    String indented = site.indent(2).replaceAll("(?m) +$", "").stripTrailing();
-    return Template.render(
-        "config/nginx.conf", Map.of("site", indented, "unprivileged", unprivileged));
   }
 }

@@ -10,25 +10,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** What nginx's templates need to know of the mirrors. */
+/** What nginx's templates need to know of mirrors that have Distribution as their cache. */
 final class NginxMirrors {
   private static final String TAG = "[\\w.-]*";
 
   private NginxMirrors() {}
 
-  /**
-   * The values for these mirrors.
-   *
-   * @param alone whether this nginx serves nothing but its one mirror
-   */
-  static Map<String, Object> values(Host host, List<Mirror> mirrors, boolean alone) {
+  static Map<String, Object> values(Host host, List<Mirror> mirrors) {
     return Map.of(
         "mirrored", !mirrors.isEmpty(),
         "hostPattern", inQuery(host),
-        "mirrors", mirrors.stream().map(mirror -> values(mirror, alone)).toList());
+        "mirrors", mirrors.stream().map(NginxMirrors::values).toList());
   }
 
-  private static Map<String, Object> values(Mirror mirror, boolean alone) {
+  private static Map<String, Object> values(Mirror mirror) {
     Map<String, Object> values = new HashMap<>();
     values.put("slug", mirror.slug());
     // The name of a variable must fit a bucket of nginx's hash table, and a slug may not.
@@ -39,7 +34,7 @@ final class NginxMirrors {
     values.put("unprefixed", mirror.unprefixed().stream().map(NginxMirrors::literal).toList());
     values.put("address", MirrorConfig.address(mirror, false));
     values.put("standby", MirrorConfig.address(mirror, true));
-    values.put("healthPath", Mirror.HEALTH_PATH + (alone ? "" : "/" + mirror.prefix()));
+    values.put("healthPath", Mirror.HEALTH_PATH + "/" + mirror.prefix());
     values.put("routes", routes(mirror));
     return values;
   }

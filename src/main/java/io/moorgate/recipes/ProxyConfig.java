@@ -93,6 +93,9 @@ public record ProxyConfig(
     }
     Map<String, Object> values = values(config);
     values.put("name", app.map(guarded -> "moorgate-app-" + guarded.name()).orElse("moorgate"));
+    var own = Map.<String, Object>of("suffix", "", "secure", tls.isPresent());
+    var twin = Map.<String, Object>of("suffix", "-tls", "secure", true);
+    values.put("schemes", tls.isEmpty() && app.isEmpty() ? List.of(own, twin) : List.of(own));
     return Template.render(
         entryPoint ? "config/traefik-static.yaml" : "config/traefik.yaml", values);
   }

@@ -1,5 +1,6 @@
 package io.moorgate.server;
 
+import io.moorgate.cluster.Clients;
 import io.moorgate.os.ReservedPorts;
 import io.moorgate.text.Address;
 import io.moorgate.text.Endpoint;
@@ -7,9 +8,20 @@ import io.moorgate.text.Endpoint.UnixSocket;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** Where the service listens. */
-public record Listeners(Endpoint plain, Optional<Address> tls, Optional<Address> management) {
+/**
+ * Where the service listens.
+ *
+ * @param plainSetting what the user changes if the plain port is taken
+ */
+public record Listeners(
+    String plainSetting, Endpoint plain, Optional<Address> tls, Optional<Address> management) {
+  /** The address that was given, or else this port: on loopback, unless we run in a Pod. */
+  public static Address orUsual(@Nullable Address given, int port) {
+    return given != null ? given : new Address(Clients.isInPod() ? "0.0.0.0" : "127.0.0.1", port);
+  }
+
   /** Claims each port for a moment, to name one that is taken and to choose one for port 0. */
   public Listeners checked() {
     try (var ports = new ReservedPorts()) {
@@ -27,8 +39,9 @@ public record Listeners(Endpoint plain, Optional<Address> tls, Optional<Address>
 
   private Listeners reserve(ReservedPorts ports) {
     return new Listeners(
+        plainSetting,
         plain instanceof Address port
-            ? ports.reserve(port, tls.isPresent() ? "--listen" : "PORT")
+            ? ports.reserve(port, plainSetting)
             : SocketFile.claim((UnixSocket) plain),
         tls.map(address -> ports.reserve(address, "--tls-listen")),
         management.map(address -> ports.reserve(address, "--management-listen")));

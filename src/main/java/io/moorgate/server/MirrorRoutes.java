@@ -1,6 +1,7 @@
 package io.moorgate.server;
 
 import io.micrometer.core.instrument.MeterRegistry;
+import io.moorgate.config.Mirror;
 import io.moorgate.gate.Gate;
 import io.moorgate.mirror.MirrorServer;
 import io.moorgate.realm.Realm;
@@ -13,6 +14,7 @@ import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import jakarta.annotation.PreDestroy;
 import jakarta.enterprise.event.Observes;
+import jakarta.inject.Provider;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 
@@ -23,13 +25,20 @@ import java.util.Optional;
 @Singleton
 @Unremovable
 class MirrorRoutes {
-  private final Service service;
-  private final Realm realm;
-  private final Gate gate;
+  private final Provider<Service> service;
+  private final Provider<Realm> realm;
+  private final Provider<Gate> gate;
   private final Vertx vertx;
   private final Optional<MirrorServer> mirrors;
 
-  MirrorRoutes(Service service, Realm realm, Gate gate, Vertx vertx, MeterRegistry metrics) {
+  MirrorRoutes(
+      Role role,
+      MirrorServer.Access access,
+      Provider<Service> service,
+      Provider<Realm> realm,
+      Provider<Gate> gate,
+      Vertx vertx,
+      MeterRegistry metrics) {
     this.service = service;
     this.realm = realm;
     this.gate = gate;
@@ -37,13 +46,7 @@ class MirrorRoutes {
     this.mirrors =
         Server.launch()
             .flatMap(launch -> launch.traffic().cache())
-            .map(
-                cache ->
-                    new MirrorServer(
-                        () -> service.state().get().config(),
-                        gate::checkForMirror,
-                        cache,
-                        metrics));
+            .map(cache -> new MirrorServer(role::config, access, cache, metrics));
   }
 
   /** Puts the mirrors, the realm and the registry on the registry's port, if we run one. */
@@ -56,12 +59,13 @@ class MirrorRoutes {
     if (port.tls()) {
       options
           .setSsl(true)
-          .setKeyCertOptions(KeyCertOptions.wrap(new ReloadingKeyManager(service::certificate)));
+          .setKeyCertOptions(
+              KeyCertOptions.wrap(new ReloadingKeyManager(service.get()::certificate)));
     }
     LayerServers.open(
         vertx,
         port.listen(),
-        () -> new RegistryFront(port, options, realm, gate, mirrors.orElseThrow()));
+        () -> new RegistryFront(port, options, realm.get(), gate.get(), mirrors.orElseThrow()));
   }
 
   void install(@Observes Router router) {
@@ -70,7 +74,10 @@ class MirrorRoutes {
   }
 
   private void handle(RoutingContext context) {
-    if (!context.request().path().startsWith("/v2/")) {
+    String path = context.request().path();
+    if (mirrors.isPresent() && path.equals(Mirror.HEALTH_PATH)) {
+      mirrors.get().answerHealth(context.request());
+    } else if (!path.startsWith("/v2/")) {
       context.next();
     } else if (mirrors.isPresent()) {
       mirrors.get().handle(context.request());

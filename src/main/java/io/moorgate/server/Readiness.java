@@ -11,21 +11,27 @@ import org.eclipse.microprofile.health.HealthCheckResponse;
 @org.eclipse.microprofile.health.Readiness
 @Singleton
 class Readiness implements HealthCheck {
-  private final Service service;
+  private final Role role;
 
-  Readiness(Service service) {
-    this.service = service;
+  Readiness(Role role) {
+    this.role = role;
   }
 
   @Override
   public HealthCheckResponse call() {
-    String signing =
-        service
-            .state()
-            .get()
-            .tokens()
-            .map(tokens -> tokens.key().unusableAt(service.clock().instant()).orElse("valid"))
-            .orElse("missing");
-    return HealthCheckResponse.named("state").up().withData("signingKey", signing).build();
+    var response = HealthCheckResponse.named("state").up();
+    if (role instanceof Service service) {
+      response.withData("signingKey", signingKey(service));
+    }
+    return response.build();
+  }
+
+  private static String signingKey(Service service) {
+    return service
+        .state()
+        .get()
+        .tokens()
+        .map(tokens -> tokens.key().unusableAt(service.clock().instant()).orElse("valid"))
+        .orElse("missing");
   }
 }

@@ -21,8 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** Runs a service under Quarkus. */
 public final class Server implements QuarkusApplication {
   /** What Quarkus is to run. It constructs its beans itself, so they find it here. */
-  record Launch(
-      Service service, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
+  record Launch(Role role, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
     Cargo cargoAt(int port) {
       return listeners.isManagement(port) ? Cargo.NONE : traffic.cargoAt(port);
     }
@@ -43,8 +42,8 @@ public final class Server implements QuarkusApplication {
    * @throws Failure if Quarkus cannot start
    */
   public static int serve(
-      Service service, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
-    launch = new Launch(service, listeners, traffic, whenListening);
+      Role role, Listeners listeners, ImageTraffic traffic, Runnable whenListening) {
+    launch = new Launch(role, listeners, traffic, whenListening);
     listeners.quarkusProperties().forEach(System::setProperty);
     // Quarkus would refuse a malformed address with no word of why; the routes say it themselves.
     System.setProperty("vertx.disableURIValidation", "true");

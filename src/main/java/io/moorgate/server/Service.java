@@ -2,6 +2,8 @@ package io.moorgate.server;
 
 import io.micrometer.core.instrument.MeterRegistry;
 import io.moorgate.cluster.Watch;
+import io.moorgate.config.AuditDestination;
+import io.moorgate.config.Config;
 import io.moorgate.controller.CaBundleReconciler;
 import io.moorgate.identity.PasswordCheck;
 import io.moorgate.injection.ClusterView;
@@ -28,7 +30,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Everything that runs for as long as the process serves, whatever the HTTP server is. */
-public final class Service implements AutoCloseable {
+public final class Service extends Role {
   private static final Duration TICK = Duration.ofSeconds(1);
   private static final int MAX_WAITING_HASHES = 256;
 
@@ -115,7 +117,7 @@ public final class Service implements AutoCloseable {
     return hosts;
   }
 
-  /** Starts the work in the background. */
+  @Override
   void start(MeterRegistry metrics) {
     state.onChange(presentation::runSoon);
     state.watch();
@@ -134,6 +136,17 @@ public final class Service implements AutoCloseable {
     return state;
   }
 
+  @Override
+  Config config() {
+    return state.get().config();
+  }
+
+  @Override
+  AuditDestination auditDestination() {
+    return config().auditLog();
+  }
+
+  @Override
   Clock clock() {
     return clock;
   }

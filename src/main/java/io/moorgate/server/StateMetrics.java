@@ -19,10 +19,7 @@ final class StateMetrics {
   static void register(LiveState state, Supplier<CertifiedKey> serving, MeterRegistry metrics) {
     // Only the registry reads its Secret.
     for (StateSection section : EnumSet.complementOf(EnumSet.of(StateSection.REGISTRY))) {
-      Gauge.builder("moorgate.state.invalid", () -> state.rejected(section))
-          .description("Files with faults, for which the last good version stands in")
-          .tag("part", section.name().toLowerCase(Locale.ROOT))
-          .register(metrics);
+      invalid(section, () -> state.rejected(section), metrics);
     }
     Gauge.builder("moorgate.users", () -> state.get().users().entries().size())
         .description("Local users")
@@ -33,6 +30,13 @@ final class StateMetrics {
         "ca",
         () -> state.get().tokens().map(t -> Certificates.end(t.key().roots().get(0))));
     expiry(metrics, "serving", () -> Optional.of(serving.get().expires()));
+  }
+
+  static void invalid(StateSection section, Supplier<Number> files, MeterRegistry metrics) {
+    Gauge.builder("moorgate.state.invalid", files)
+        .description("Files with faults, for which the last good version stands in")
+        .tag("part", section.name().toLowerCase(Locale.ROOT))
+        .register(metrics);
   }
 
   private static void expiry(MeterRegistry metrics, String name, Supplier<Optional<Instant>> end) {

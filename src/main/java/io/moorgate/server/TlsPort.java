@@ -4,15 +4,16 @@ import io.moorgate.server.tls.ReloadingKeyManager;
 import io.quarkus.vertx.http.HttpServerOptionsCustomizer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.net.KeyCertOptions;
+import jakarta.inject.Provider;
 import jakarta.inject.Singleton;
 import java.util.Optional;
 
 /** Gives the TLS port its address and its certificate. */
 @Singleton
 class TlsPort implements HttpServerOptionsCustomizer {
-  private final Service service;
+  private final Provider<Service> service;
 
-  TlsPort(Service service) {
+  TlsPort(Provider<Service> service) {
     this.service = service;
   }
 
@@ -25,6 +26,7 @@ class TlsPort implements HttpServerOptionsCustomizer {
     }
     // Quarkus has one host for both ports.
     listeners.flatMap(Listeners::tls).ifPresent(address -> options.setHost(address.bindHost()));
-    options.setKeyCertOptions(KeyCertOptions.wrap(new ReloadingKeyManager(service::certificate)));
+    options.setKeyCertOptions(
+        KeyCertOptions.wrap(new ReloadingKeyManager(service.get()::certificate)));
   }
 }

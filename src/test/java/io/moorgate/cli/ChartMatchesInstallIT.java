@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Helm;
 import io.moorgate.testbed.Program;
-import io.moorgate.testbed.TlsFiles;
 import io.moorgate.testing.Documents;
 import io.moorgate.testing.Variant;
 import java.nio.file.Path;
@@ -194,18 +193,7 @@ class ChartMatchesInstallIT {
         "mirrors: {index.docker.io: {unprefixed: [library, a.b], expiry: 36H, port: 6000}}",
         "mirrors: {Registry.Example.com:5000: {url: 'http://a.test/x/', maxSize: 5G}}",
         "mirrors: {123456789012.dkr.ecr.eu-central-1.amazonaws.com: }",
-        """
-        mirrors:
-          a.test:
-            tagCache: {"v1.*": 1d, latest: 0s, "*": 5m}
-          b.test:  # tagCache: {x: 1s}
-            tagCache:
-              # not: this
-              latest: 1m
-              '*-rc': 0s
-              3.1: 1h
-            maxSize: 1Gi
-        """,
+        "mirrors: {a.test: {tagCache: {'v1.*': 1d, latest: 0s, '*': 5m}}, b.test: {}}",
         "# {{namespace}} {{#host}} \"quoted\" \\n $HOME: é 🚢\t \nrules: [{subjects: [anyone], actions: [pull], repositories: ['${user}/**']}]"
       })
   void forWhatAConfigDecides(String settings) {
@@ -213,10 +201,19 @@ class ChartMatchesInstallIT {
   }
 
   @Test
-  void forAMirrorWithACaOfItsOwn() {
-    String ca = Disk.read(TlsFiles.issue(shell.directory(), "a.test").ca());
+  void forMirrorsOnClaims() {
+    String config = "deploy/mirrors/moorgate.yaml";
+    var choice =
+        new Choice(
+            "--mirror-replicas 3 --mirror-storage-size 50Gi --mirror-storage-class fast --service-monitor --config "
+                + config,
+            "--set mirror.replicaCount=3,mirror.persistence.size=50Gi,mirror.persistence.storageClass=fast"
+                + " --set prometheus.servicemonitor.enabled=true --set-file config="
+                + config);
+    String printed = install(choice).out();
 
-    assertSameForFile("host: registry.test\nmirrors:\n  a.test:\n    ca: |\n" + ca.indent(6));
+    assertThat(printed).contains("kind: StatefulSet", "moorgate-mirror-metrics");
+    Rendered.of(chart(choice).succeeds()).isSameAs(Rendered.of(printed));
   }
 
   private void assertSameForFile(String text) {

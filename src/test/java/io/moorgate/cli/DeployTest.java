@@ -56,11 +56,9 @@ class DeployTest {
         sources.put(CHART_FILES.resolve("kubernetes").resolve(file.getFileName()), file);
       }
     }
-    for (Path file : files(Path.of("src/main/resources/moorgate/config"))) {
-      if (file.getFileName().toString().matches("(registry|mirror)\\.yml|nginx(?!-app).*")) {
-        sources.put(CHART_FILES.resolve("config").resolve(file.getFileName()), file);
-      }
-    }
+    sources.put(
+        CHART_FILES.resolve("config/registry.yml"),
+        Path.of("src/main/resources/moorgate/config/registry.yml"));
 
     for (Map.Entry<Path, Path> copy : sources.entrySet()) {
       Generated.assertCurrent(copy.getKey(), Files.readString(copy.getValue()));

@@ -37,7 +37,7 @@ class InstallProductionTest {
 
     assertThat(objects.all()).allMatch(o -> "1".equals(o.at("/metadata/labels/team").textValue()));
     assertThat(podTemplates(objects))
-        .hasSize(variant.equals(MIRRORS) ? 5 : 4)
+        .hasSize(4)
         .allSatisfy(
             pod -> {
               assertThat(pod.at("/metadata/labels/team").textValue()).isEqualTo("1");
@@ -67,6 +67,27 @@ class InstallProductionTest {
         .isEqualTo(yaml("{requests: {cpu: 100m, memory: 256Mi}, limits: {memory: 1Gi}}"));
     assertThat(objects.only("Deployment", "moorgate-registry").findValue("resources"))
         .isEqualTo(yaml("{requests: {cpu: '2', memory: 128Mi}, limits: {memory: 1Gi}}"));
+  }
+
+  @Test
+  void theMirrorsHoldNoSecretButTheirLoginsAndTheCertificate() {
+    JsonNode pod = printed(MIRRORS).only("Deployment", "moorgate-mirror").at("/spec/template/spec");
+
+    assertThat(pod.path("automountServiceAccountToken").asBoolean(true)).isFalse();
+    assertThat(pod.findValues("secret"))
+        .containsExactly(
+            yaml("{secretName: moorgate-signing, items: [{key: ca.crt, path: ca.crt}]}"),
+            yaml("{secretName: moorgate-mirrors, optional: true}"));
+  }
+
+  @Test
+  void theMirrorOptionsNeedMirrorsAndTheOneForNginxIsStillTaken() {
+    assertThat(shell.run(INSTALL + "--mirror-replicas 2").err()).contains("has no `mirrors`");
+    assertThat(shell.run(INSTALL + MIRRORS + " --mirror-storage-class fast").err())
+        .contains("goes with --mirror-storage-size");
+    Shell.Result withNginx = shell.run(INSTALL + MIRRORS + " --nginx-image a.test/nginx:1");
+    assertThat(withNginx.out()).isEqualTo(shell.run(INSTALL + MIRRORS).out());
+    assertThat(withNginx.err()).contains("has no effect");
   }
 
   @Test

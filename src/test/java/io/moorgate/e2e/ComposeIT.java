@@ -8,9 +8,7 @@ import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Site;
 import io.moorgate.text.Json;
-import io.moorgate.text.TextFile;
 import java.nio.file.Path;
-import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -46,7 +44,7 @@ class ComposeIT {
   }
 
   @Test
-  void aMirrorIsOnNginxsLoopbackAndGetsOnlyItsOwnLogin(@TempDir Path work) {
+  void theMirrorsGetTheirLoginsAndNeitherTheStateNorTheRegistry(@TempDir Path work) {
     String config =
         """
         host: localhost:5000
@@ -58,18 +56,13 @@ class ComposeIT {
             .with("--config", Disk.write(work.resolve("moorgate.yaml"), config))
             .succeeds();
     JsonNode project = load(Disk.write(work.resolve("compose.yaml"), printed));
-    JsonNode mirror = project.at("/services/mirror-docker-io");
-    JsonNode standby = project.at("/services/standby-docker-io");
+    JsonNode mirror = project.at("/services/mirror");
     // The bare loader reads neither .env nor the environment, so this shows only the default.
-    assertThat(mirror.at("/environment/REGISTRY_PROXY_PASSWORD").textValue()).isEmpty();
-    assertThat(printed).containsOnlyOnce("REGISTRY_PROXY_PASSWORD: ${MIRROR_DOCKER_IO_PASSWORD:-}");
-    assertThat(mirror.at("/command/2").asText()).isEqualTo("1048576");
-    for (JsonNode service : List.of(mirror, standby)) {
-      assertThat(service.path("network_mode").asText()).isEqualTo("service:nginx");
-      assertThat(service.at("/volumes/0/source").asText()).isEqualTo("mirror-docker-io");
-    }
-    assertThat(project.at("/configs/run-mirror/content").asText())
-        .isEqualTo(TextFile.resource("config/run-mirror.sh").text());
+    assertThat(mirror.at("/environment/MIRROR_QUAY_IO_PASSWORD").textValue()).isEmpty();
+    assertThat(printed).containsOnlyOnce(": ${MIRROR_DOCKER_IO_PASSWORD:-}");
+    assertThat(mirror.path("volumes").findValuesAsText("source")).containsExactly("cache");
+    assertThat(mirror.path("networks").fieldNames()).toIterable().containsExactly("front");
+    assertThat(project.at("/configs/nginx/content").asText()).contains("server mirror:8080;");
   }
 
   private static JsonNode load(Path file) {

@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.moorgate.testbed.Cluster;
 import io.moorgate.testbed.CustomResources;
 import io.moorgate.testbed.Disk;
-import io.moorgate.testbed.NginxImage;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Site;
@@ -95,13 +94,15 @@ class DoctorInstalledIT {
   @Test
   @Order(4)
   void mirrorsPass() {
-    Cluster.script("load", NginxImage.build(work, "localhost/nginx:1")).succeeds();
     Path config =
         Disk.write(
-            work.resolve("moorgate.yaml"), "host: registry.test\nmirrors: {upstream.test: {}}\n");
-    install("--config", config, "--nginx-image", "localhost/nginx:1");
+            work.resolve("moorgate.yaml"),
+            "host: registry.test\nmirrors: {upstream.test: {url: 'http://127.0.0.1:1'}}\n");
+    install("--config", config);
 
-    assertThat(passes()).containsPattern("ok +pods .*upstream");
+    assertThat(passes())
+        .containsPattern("ok +pods .*moorgate-mirror")
+        .containsPattern("(ok|warn) +mirror +upstream.test ");
   }
 
   /** No controller acts on the Gateway; nginx goes on routing to the same Services. */

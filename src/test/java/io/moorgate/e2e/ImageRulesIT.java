@@ -10,17 +10,16 @@ import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Distribution;
 import io.moorgate.testbed.Images;
-import io.moorgate.testbed.NginxImage;
 import io.moorgate.testbed.Pods;
 import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
+import io.moorgate.testbed.Site;
 import io.moorgate.testbed.TlsFiles;
 import io.moorgate.text.Json;
 import io.moorgate.text.Template;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -43,7 +42,8 @@ class ImageRulesIT {
   private static final String MIRRORED = HOST + "/upstream.test-5000/tools/busybox:1";
   private static final String PRIVATE = HOST + "/shop/app:1";
   private static final String FORBIDDEN = "upstream.test:5000/games/busybox:1";
-  private static final String MIRROR = "moorgate-mirror-upstream-test-5000";
+  private static final String MIRROR = "moorgate-mirror";
+  private static final String SERVICE = MIRROR + "-upstream-test-5000";
   private static final String OPT_IN = "moorgate.io/images=true";
   private static final String PASSWORD = "only for the mirror";
 
@@ -70,7 +70,6 @@ class ImageRulesIT {
     tls = installed.tls;
     pods = new Pods(cluster);
     busybox = Images.busybox(work);
-    Cluster.script("load", NginxImage.build(work, "localhost/nginx:1")).succeeds();
     String address = Cluster.HOST_ADDRESS + ":" + Ports.free();
     startUpstream(address);
 
@@ -128,9 +127,11 @@ class ImageRulesIT {
         """
             .formatted(HOST, upstreamAddress, Template.yaml(Disk.read(tls.ca())), HOST);
     Path file = Disk.write(work.resolve("moorgate.yaml"), config);
+    cluster.volume("cache", Disk.folder(work, "cache"));
     installed.apply(
-        Installed.manifests(Installed.IMAGE, "--config", file, "--nginx-image", "localhost/nginx:1")
+        Installed.manifests(Installed.IMAGE, "--config", file, "--mirror-storage-size", "1Gi")
             .replace("replicas: 2", "replicas: 1"));
+    awaitMirror();
     installed.logIn();
   }
 
@@ -152,7 +153,7 @@ class ImageRulesIT {
   void theMirrorGivesNothingWithoutALogin() {
     String service =
         installed
-            .inMoorgate("get", "service", MIRROR, "-o", "jsonpath={.spec.clusterIP}")
+            .inMoorgate("get", "service", SERVICE, "-o", "jsonpath={.spec.clusterIP}")
             .succeeds();
     String pod =
         installed
@@ -171,15 +172,7 @@ class ImageRulesIT {
       assertThat(curl(address + ":8080/v2/tools/busybox/manifests/1").fails())
           .contains("error: 404");
     }
-    String configs =
-        installed.inMoorgate("get", "configmap", MIRROR, "-o", "jsonpath={.data.*}").succeeds();
-    assertThat(Pattern.compile("addr: \\S+:(\\d+)").matcher(configs).results())
-        .as("the mirror and its standby, behind nginx")
-        .hasSize(2)
-        .allSatisfy(
-            port ->
-                assertThat(curl(pod + ":" + port.group(1) + "/v2/").fails())
-                    .contains("Failed to connect"));
+    assertThat(curl(pod + ":8080/token").fails()).contains("error: 404");
   }
 
   @Test
@@ -222,8 +215,13 @@ class ImageRulesIT {
 
   @Test
   @Order(4)
-  void aPodPullsAgainOnceTheUpstreamHasStopped() {
+  void aPodPullsAgainOnceTheUpstreamHasStoppedAndTheMirrorIsReplaced() {
+    installed.crane("validate", "--remote", MIRRORED).succeeds();
     upstream.kill();
+    installed.inMoorgate("delete", "pod", MIRROR + "-0").succeeds();
+    awaitMirror();
+    patiently()
+        .untilAsserted(() -> assertThat(tryPod("shop", PUBLIC).succeeds()).isEqualTo(MIRRORED));
 
     assertThat(run("second", PUBLIC).getSpec().getContainers().get(0).getImage())
         .isEqualTo(MIRRORED);
@@ -234,10 +232,11 @@ class ImageRulesIT {
   @Test
   @Order(5)
   void withoutTheMirrorImagesAreLeftAloneAndThePrivateRegistryWorks() {
-    installed.inMoorgate("scale", "deployment", MIRROR, "--replicas=0").succeeds();
+    installed.inMoorgate("scale", "statefulset", MIRROR, "--replicas=0").succeeds();
 
     patiently()
         .untilAsserted(() -> assertThat(tryPod("shop", PUBLIC).succeeds()).isEqualTo(PUBLIC));
+    assertThat(doctor().fails()).contains("the StatefulSet moorgate-mirror is scaled to 0");
     installed.crane("push", busybox, PRIVATE).succeeds();
     run("private", PRIVATE);
   }
@@ -264,8 +263,19 @@ class ImageRulesIT {
     installed.uninstall();
 
     assertThat(tryPod("shop", FORBIDDEN).succeeds()).isEqualTo(FORBIDDEN);
-    assertThat(installed.inMoorgate("get", "deployments,services", "-o", "name").succeeds())
+    assertThat(
+            installed
+                .inMoorgate("get", "deployments,statefulsets,services", "-o", "name")
+                .succeeds())
         .isEmpty();
+  }
+
+  private static void awaitMirror() {
+    installed.inMoorgate("rollout", "status", "statefulset", MIRROR, "--timeout=170s").succeeds();
+  }
+
+  private static Program doctor() {
+    return Site.inCluster(cluster.kubeconfig(), "moorgate").command("doctor");
   }
 
   /** Runs a Pod, whose first pull must succeed. */

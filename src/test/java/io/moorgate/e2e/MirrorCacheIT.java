@@ -7,17 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testbed.Daemon;
-import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Distribution;
 import io.moorgate.testbed.Http;
 import io.moorgate.testbed.Images;
-import io.moorgate.testbed.Ports;
-import io.moorgate.testbed.Program;
-import io.moorgate.text.TextFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -133,39 +128,5 @@ class MirrorCacheIT {
       await().until(() -> !Files.exists(file));
       site.writer.pull(site.host + "/brief.test/apps/web:1").succeeds();
     }
-  }
-
-  /** Under busybox, as in the registry's image. */
-  @Test
-  void composesLoopWaitsForTheUpstreamAndEmptiesAFullCache() throws IOException {
-    int loopPort = Ports.free();
-    Path cache = Disk.folder(work, "cache");
-    Path script =
-        Disk.write(work.resolve("run.sh"), TextFile.resource("config/run-mirror.sh").text());
-    site.owner.push(Images.random(work, 2_000_000), site.origin + "/apps/large:1").succeeds();
-    Program loop =
-        withLogin(Program.of("busybox", "sh", script, site.hubConfig, cache, 1024, "0.2"))
-            .env("OTEL_TRACES_EXPORTER", "none")
-            .env("REGISTRY_HTTP_ADDR", "127.0.0.1:" + loopPort)
-            .env("REGISTRY_STORAGE_FILESYSTEM_ROOTDIRECTORY", cache);
-    site.upstream.become(FickleUpstream.Mood.DOWN);
-    try (Daemon mirror = loop.start("loop")) {
-      try {
-        mirror.awaitLog("connection refused");
-      } finally {
-        site.upstream.become(FickleUpstream.Mood.WELL);
-      }
-      mirror.awaitPort(loopPort);
-      site.guest.pull("localhost:" + loopPort + "/apps/web:1").succeeds();
-      Path small = cache.resolve("docker/registry/v2/repositories/apps/web");
-      await().during(Duration.ofMillis(600)).until(() -> Files.exists(small));
-
-      // The restart may cut this pull short.
-      site.guest.pull("localhost:" + loopPort + "/apps/large:1").run();
-      mirror.awaitLog("emptying it").awaitPort(loopPort);
-      assertThat(small).doesNotExist();
-      site.guest.pull("localhost:" + loopPort + "/apps/web:1").succeeds();
-    }
-    assertThat(Ports.isOpen(loopPort)).isFalse();
   }
 }

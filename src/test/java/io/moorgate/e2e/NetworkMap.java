@@ -35,7 +35,7 @@ record NetworkMap(ProductionCluster production, Caller allowed, Caller stranger,
           new Port("webhook", "moorgate", 8443, 31002),
           new Port("metrics", "moorgate", 9000, 31003),
           new Port("registry", "moorgate-registry", 5000, 31004),
-          new Port("mirror", "moorgate-mirror-vendor-test", 8080, 31005));
+          new Port("mirror", "moorgate-mirror", 8080, 31005));
 
   NetworkMap(ProductionCluster production) {
     this(

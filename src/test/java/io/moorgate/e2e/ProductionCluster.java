@@ -11,7 +11,6 @@ import io.moorgate.testbed.CustomResources;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Images;
-import io.moorgate.testbed.NginxImage;
 import io.moorgate.testbed.Pods;
 import io.moorgate.testbed.PrivateRegistry;
 import io.moorgate.testbed.Program;
@@ -64,7 +63,7 @@ final class ProductionCluster implements AutoCloseable {
       "--node-selector pool=infra --toleration dedicated=infra:NoSchedule"
           + " --priority-class infrastructure --image-pull-secret vendor --replicas 1"
           + " --requests cpu=150m,memory=300Mi --limits memory=320Mi --network-policies"
-          + " --service-monitor --alert-rules --nginx-image localhost/nginx:1";
+          + " --service-monitor --alert-rules";
   private static final String PROBE =
       """
       apiVersion: v1
@@ -102,7 +101,6 @@ final class ProductionCluster implements AutoCloseable {
     CustomResources.PROMETHEUS.defineIn(cluster);
     busybox = Images.busybox(work);
     Cluster.script("load", busybox).succeeds();
-    Cluster.script("load", NginxImage.build(work, "localhost/nginx:1")).succeeds();
     try (var earlier = new PrivateRegistry(work, installed.volume)) {
       earlier.push(busybox, "shop/old:1");
     }

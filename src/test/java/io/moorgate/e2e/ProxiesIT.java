@@ -162,6 +162,17 @@ class ProxiesIT {
     }
   }
 
+  /** Docker tries TLS first. It goes on without only if that brings no answer at all. */
+  @Test
+  void withoutACertificateTlsGetsTheChallengeOrNoAnswer() {
+    assertThat(
+            Program.of("curl", "-sk", "--noproxy", "*", "-o", "/dev/null", "-w", "%{http_code}")
+                .with("https://localhost:" + port + "/v2/")
+                .run()
+                .out())
+        .isIn("401", "000");
+  }
+
   @Test
   void theChallengeAndTheErrorReachTheClient() {
     var response = Http.PLAIN.get("http://localhost:" + port + "/v2/");

@@ -9,8 +9,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.moorgate.testbed.CheckoutImages;
 import io.moorgate.testbed.Cluster;
+import io.moorgate.testbed.Daemon;
+import io.moorgate.testbed.Disk;
+import io.moorgate.testbed.Distribution;
 import io.moorgate.testbed.Images;
+import io.moorgate.testbed.NginxImage;
 import io.moorgate.testbed.Pods;
+import io.moorgate.testbed.Ports;
 import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Release;
 import java.nio.file.Path;
@@ -30,6 +35,8 @@ import org.junit.jupiter.api.io.TempDir;
 class UpgradeIT {
   private static final String RELEASED_IMAGE = "localhost/moorgate:released";
   private static final String APP = HOST + "/shop/app:1";
+  private static final String MIRRORED = HOST + "/vendor.test/tools/busybox:1";
+  private static final String OLD_MIRROR = "moorgate-mirror-vendor-test";
   private static final String ACCOUNT =
       """
       apiVersion: v1
@@ -40,6 +47,8 @@ class UpgradeIT {
 
   @TempDir static Path work;
   @AutoClose static final Installed installed = new Installed();
+  @AutoClose static Daemon vendor;
+  static Path config;
   static Cluster cluster;
   static Pods pods;
 
@@ -52,8 +61,14 @@ class UpgradeIT {
     cluster.namespace("shop");
     applyAccount().succeeds();
 
+    Cluster.script("load", NginxImage.build(work, "localhost/nginx:1")).succeeds();
+    config =
+        Disk.write(
+            work.resolve("moorgate.yaml"),
+            "host: %s\nmirrors: {vendor.test: {url: 'http://%s'}}".formatted(HOST, startVendor()));
     installed.apply(
-        Program.of(Release.PROGRAM, "install", "--host", HOST, "--image", RELEASED_IMAGE)
+        Program.of(Release.PROGRAM, "install", "--config", config, "--image", RELEASED_IMAGE)
+            .with("--nginx-image", "localhost/nginx:1")
             .with("--registry-image", REGISTRY_IMAGE)
             .succeeds());
 
@@ -63,6 +78,20 @@ class UpgradeIT {
     assertThat(applyAccount().with("--dry-run=server").fails())
         .as("the release has taken the field from its owner")
         .contains("conflict", ".imagePullSecrets");
+  }
+
+  private static String startVendor() {
+    String address = Cluster.HOST_ADDRESS + ":" + Ports.free();
+    String settings = "{version: 0.1, storage: {inmemory: {}}, http: {addr: '%s'}}";
+    vendor =
+        Distribution.V3
+            .serve(Disk.write(work.resolve("vendor.yml"), settings.formatted(address)))
+            .start("vendor")
+            .awaitLog("listening on");
+    installed
+        .crane("push", "--insecure", Images.busybox(work), address + "/tools/busybox:1")
+        .succeeds();
+    return address;
   }
 
   @Test
@@ -75,7 +104,19 @@ class UpgradeIT {
 
     try (var traffic = new Traffic(UpgradeIT::runAPod)) {
       traffic.awaitRound();
-      installed.apply(Installed.manifests(IMAGE));
+      String manifests = Installed.manifests(IMAGE, "--config", config);
+      cluster
+          .kubectl("apply", "-f", "-", "-l", "app.kubernetes.io/name=moorgate-mirror")
+          .input(manifests)
+          .succeeds();
+      installed.awaitRollouts();
+      installed.apply(manifests);
+      traffic.awaitRound();
+      installed
+          .inMoorgate("delete", "deployment,configmap,networkpolicy", OLD_MIRROR)
+          .with("--ignore-not-found")
+          .succeeds();
+      installed.awaitRollouts();
       traffic.awaitRound();
     }
 
@@ -86,6 +127,8 @@ class UpgradeIT {
         .as("a retry would hide a loss from the kubelet")
         .doesNotContain("upstream");
     assertThat(state()).containsAll(state);
+    assertThat(installed.inMoorgate("logs", "deployment/moorgate-mirror").succeeds())
+        .contains("\"door\":\"mirror\"", "access.granted");
     installed.crane("tag", APP, "2").succeeds();
   }
 
@@ -110,6 +153,7 @@ class UpgradeIT {
     Pod pod = Pods.pulling(namespace, "pull-" + round, APP).build();
     pods.run(pod);
     cluster.client().resource(pod).delete();
+    installed.crane("validate", "--remote", MIRRORED).succeeds();
   }
 
   private static Program applyAccount() {

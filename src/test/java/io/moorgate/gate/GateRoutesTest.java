@@ -8,6 +8,7 @@ import io.moorgate.identity.PasswordCheck;
 import io.moorgate.login.LoginDispatcher;
 import io.moorgate.testbed.Http;
 import io.moorgate.testing.Doors;
+import io.moorgate.web.ServiceRouter;
 import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
 import java.util.Optional;
@@ -111,7 +112,7 @@ class GateRoutesTest {
 
   private int serve(Gate gate) {
     Router router = Router.router(vertx);
-    new GateRoutes(gate, doors.apps).install(router);
+    new GateRoutes(gate, doors.apps).install(new ServiceRouter(router));
     router.route().order(1).handler(context -> context.response().setStatusCode(418).end());
     router.errorHandler(500, context -> context.response().setStatusCode(500).end());
     return vertx

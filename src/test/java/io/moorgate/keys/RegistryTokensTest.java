@@ -2,8 +2,10 @@ package io.moorgate.keys;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.moorgate.config.TokenSettings;
 import io.moorgate.oci.Scope;
 import io.moorgate.testing.Doors;
+import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -24,6 +26,38 @@ class RegistryTokensTest {
 
     assertThat(tokens.verify(tokens.sign(claims), past)).contains(claims);
     assertThat(tokens.verify(tokens.sign(claims), now)).isEmpty();
+  }
+
+  @Test
+  void aTokenGetsAMinuteOfLeewayAtEitherEndAsInDistribution() {
+    RegistryTokens.Claims claims =
+        tokens.claims("", List.of(), now, Duration.ofMinutes(5), Instant.MAX);
+    String token = tokens.sign(claims);
+
+    assertThat(tokens.verify(token, claims.expires().plusSeconds(59))).isPresent();
+    assertThat(tokens.verify(token, claims.expires().plusSeconds(60))).isEmpty();
+    assertThat(tokens.verify(token, claims.issued().minusSeconds(90))).isPresent();
+    assertThat(tokens.verify(token, claims.issued().minusSeconds(91))).isEmpty();
+  }
+
+  @Test
+  void theCasCertificateAloneVerifiesOurTokensAndNoOthers() {
+    String token = tokens.sign(tokens.claims("", List.of(), now, Duration.ofHours(1), Instant.MAX));
+    TokenSettings settings = doors.state().config().token();
+    List<X509Certificate> roots = tokens.key().roots();
+    List<X509Certificate> others =
+        List.of(CertificateAuthority.create(SigningKey.AUTHORITY_NAME, now).certificate());
+
+    assertThat(
+            TokenVerifier.trusting(roots, settings.issuer(), settings.service()).verify(token, now))
+        .isPresent();
+    assertThat(
+            List.of(
+                TokenVerifier.trusting(others, settings.issuer(), settings.service()),
+                TokenVerifier.trusting(List.of(), settings.issuer(), settings.service()),
+                TokenVerifier.trusting(roots, "another", settings.service()),
+                TokenVerifier.trusting(roots, settings.issuer(), "another")))
+        .allMatch(verifier -> verifier.verify(token, now).isEmpty());
   }
 
   @Test

@@ -210,6 +210,10 @@ abstract class MirrorFixture {
     mirrors.mirrors().all().forEach(mirror -> mirror.expireIfDue().join());
   }
 
+  boolean isFit() {
+    return mirrors.mirrors().all().get(0).isFit().join();
+  }
+
   double metric(String name, String... tags) {
     Meter meter =
         metrics.get("moorgate.mirror." + name).tag("upstream", "up.example").tags(tags).meter();

@@ -177,11 +177,15 @@ public final class Cluster implements AutoCloseable {
 
   /** Offers a folder as the one volume, since nothing here provisions any. */
   public void volume(Path folder) {
+    volume("images", folder);
+  }
+
+  public void volume(String name, Path folder) {
     apply(
         """
         apiVersion: v1
         kind: PersistentVolume
-        metadata: {name: images}
+        metadata: {name: %s}
         spec:
           capacity: {storage: 20Gi}
           accessModes: [ReadWriteOnce]
@@ -191,7 +195,7 @@ public final class Cluster implements AutoCloseable {
               nodeSelectorTerms:
                 - matchExpressions: [{key: kubernetes.io/hostname, operator: Exists}]
         """
-            .formatted(folder));
+            .formatted(name, folder));
   }
 
   @Override
