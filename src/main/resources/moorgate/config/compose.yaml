@@ -12,7 +12,10 @@ services:
     networks: [front]
     configs:
       - {source: moorgate, target: /var/lib/moorgate/moorgate.yaml}
-    volumes: ["state:/var/lib/moorgate"]
+    volumes:
+      - state:/var/lib/moorgate
+      # To see the collector's lock, and turn pushes away meanwhile.
+      - images:/var/lib/moorgate/registry/images:ro
   # It asks nobody for a password, so it shares a network with nginx alone.
   registry:
     image: "{{registryImage}}"
@@ -25,6 +28,19 @@ services:
     configs:
       - {source: registry, target: /etc/distribution/config.yml}
     volumes: ["images:/var/lib/registry"]
+  # Runs only when asked: docker compose run --rm collector gc [--untagged] [--dry-run]
+  collector:
+    image: "{{image}}"
+    profiles: [tools]
+    command: [gc]
+    environment: {MOORGATE_DIR: /data}
+    working_dir: /data
+    # The registry's files are root's.
+    user: "0:0"
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    network_mode: none
+    volumes: ["images:/data/registry/images"]
 {{#mirrored}}
   # It holds no key, and asks Moorgate about each login. Those for the upstreams come from .env,
   # beside this file.

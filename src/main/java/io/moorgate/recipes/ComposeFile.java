@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * A Compose file: nginx in front, Moorgate as its gate, and the registry and mirrors behind it.
@@ -83,6 +84,7 @@ public record ComposeFile(
     inline(file, "moorgate", configFile.text());
     inline(file, "registry", registry.render(config));
     inline(file, "nginx", new NginxConfig(proxy, NginxConfig.USUAL_CACHE).whole(config));
+    file.path("services").forEach(service -> labelWithConfigs((ObjectNode) service, file));
     return YamlDocuments.write(List.of(file));
   }
 
@@ -102,6 +104,16 @@ public record ComposeFile(
 
   private static Map<String, String> files(ProxyConfig.Tls tls) {
     return Map.of("certificate", Template.yaml(tls.certificate()), "key", Template.yaml(tls.key()));
+  }
+
+  /** Compose replaces a container when its service changes, but not when only a config does. */
+  private static void labelWithConfigs(ObjectNode service, ObjectNode file) {
+    for (String name : service.path("configs").findValuesAsText("source")) {
+      String content = file.path("configs").path(name).path("content").asText();
+      service
+          .withObjectProperty("labels")
+          .put("io.moorgate.config." + name, DigestUtils.sha256Hex(content).substring(0, 16));
+    }
   }
 
   /** Compose would take {@code ${user}} and {@code $request_uri} for variables of its own. */

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
-import io.moorgate.testbed.Distribution;
 import io.moorgate.testbed.Engine;
 import io.moorgate.testbed.Images;
 import io.moorgate.testbed.Program;
@@ -63,7 +62,7 @@ class DockerEngineIT {
           - {subjects: [anyone], actions: [pull], repositories: ["docker.io/**"]}
         """);
     try (var unused = serve()) {
-      try (var unusedUpstream = upstream()) {
+      try (var unusedUpstream = engine.startUpstream(work, 5001)) {
         Path image = Images.random(work, 100_000);
         inFolder("crane", "push", image, "localhost:5001/library/sample:1").succeeds();
         inFolder("crane", "push", image, "localhost:5001/grafana/sample:1").succeeds();
@@ -77,19 +76,6 @@ class DockerEngineIT {
   private static void pullAndForget(String name) {
     assertThat(engine.docker("pull", name).succeeds()).contains("Pull complete");
     engine.docker("rmi", name).succeeds();
-  }
-
-  private Daemon upstream() {
-    String config =
-        """
-        version: 0.1
-        storage: {inmemory: {}}
-        http: {addr: "127.0.0.1:5001"}
-        """;
-    return engine
-        .beside(Distribution.V3.serve(Disk.write(work.resolve("upstream.yml"), config)))
-        .start("upstream")
-        .awaitLog("listening on");
   }
 
   private Daemon serve() {

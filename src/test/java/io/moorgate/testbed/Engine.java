@@ -28,6 +28,20 @@ public final class Engine implements AutoCloseable {
     docker("tag", said.substring(said.lastIndexOf(' ') + 1), name).succeeds();
   }
 
+  /** An empty registry that lets everyone in, on each address of the engine's network. */
+  public Daemon startUpstream(Path work, int port) {
+    String config =
+        """
+        version: 0.1
+        storage: {inmemory: {}}
+        http: {addr: ":%d"}
+        """
+            .formatted(port);
+    return beside(Distribution.V3.serve(Disk.write(work.resolve("upstream.yml"), config)))
+        .start("upstream")
+        .awaitLog("listening on");
+  }
+
   @Override
   public void close() {
     Program.of(SCRIPT, "down").succeeds();

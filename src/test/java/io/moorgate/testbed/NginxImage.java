@@ -1,6 +1,7 @@
 package io.moorgate.testbed;
 
 import java.nio.file.Path;
+import java.util.List;
 import java.util.regex.Pattern;
 
 /** An image of this machine's nginx. */
@@ -17,6 +18,11 @@ public final class NginxImage {
         .forEach(
             library ->
                 Program.of("install", "-D", library.group(), root + library.group()).succeeds());
-    return Images.of(root, name, "nginx");
+    for (String folder : List.of("run", "var/log/nginx", "var/lib/nginx")) {
+      Program.of("mkdir", "-p", root.resolve(folder)).succeeds();
+    }
+    Disk.write(root.resolve("etc/passwd"), "nobody:x:65534:65534::/:\n");
+    Disk.write(root.resolve("etc/group"), "nogroup:x:65534:\n");
+    return Images.of(root, name, "nginx", "-g", "daemon off;");
   }
 }
