@@ -45,7 +45,7 @@ class DockerEngineIT {
                   .succeeds())
           .isEqualTo("pulled\n");
       engine.docker("logout", "localhost:5000").succeeds();
-      assertThat(engine.docker("push", "localhost:5000/hello").fails()).contains("unauthorized");
+      assertThat(engine.docker("push", "localhost:5000/hello").fails()).contains("denied");
     }
   }
 

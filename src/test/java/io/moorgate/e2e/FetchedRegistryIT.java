@@ -10,7 +10,8 @@ import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Replica;
 import io.moorgate.testbed.Site;
 import java.nio.file.Path;
-import java.util.stream.Stream;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -18,9 +19,8 @@ import org.junit.jupiter.api.io.TempDir;
 /** {@code serve --with-registry} on machines that have no Distribution, and one way to get it. */
 @Tag("e2e")
 class FetchedRegistryIT {
-  private static final String[] LAUNCHER_NEEDS = {
-    "java", "env", "basename", "dirname", "find", "head"
-  };
+  private static final List<String> WAYS =
+      List.of("registry", "docker-registry", "apt-get", "dpkg-deb", "go", "docker", "podman");
 
   @TempDir Path work;
 
@@ -28,7 +28,7 @@ class FetchedRegistryIT {
   void debiansPackageIsUnpackedOnceEvenWithNoListsOfPackages() {
     Path noLists =
         Disk.write(work.resolve("apt.conf"), "Dir::State::Lists \"" + work + "/nothing\";");
-    Site site = machineWith("apt-get", "dpkg", "dpkg-deb", "tar", "rm").env("APT_CONFIG", noLists);
+    Site site = machineWith("apt-get", "dpkg-deb").env("APT_CONFIG", noLists);
 
     assertThat(servePush(site))
         .contains("unpacking the package docker-registry", "Distribution 2.8.")
@@ -61,10 +61,21 @@ class FetchedRegistryIT {
     }
   }
 
-  private Site machineWith(String... programs) {
-    Path bin = Disk.folder(work, "bin");
-    Stream.concat(Stream.of(LAUNCHER_NEEDS), Stream.of(programs))
-        .forEach(name -> Program.of("ln", "-s", Program.locate(name), bin).succeeds());
+  /** JUnit would warn of each link. */
+  @AfterEach
+  void forgetThePath() {
+    Program.of("rm", "-rf", work.resolve("bin")).succeeds();
+  }
+
+  /** This machine, with only these of the ways to a registry. */
+  private Site machineWith(String... ways) {
+    Path bin = work.resolve("bin");
+    forgetThePath();
+    Program.of("cp", "-rs", "/usr/bin", bin).succeeds();
+    WAYS.forEach(name -> Program.of("rm", "-f", bin.resolve(name)).succeeds());
+    for (String name : ways) {
+      Program.of("ln", "-s", Program.locate(name), bin).succeeds();
+    }
     return Site.inDirectory(Disk.folder(work, "data"))
         .env("PATH", bin)
         .env("XDG_CACHE_HOME", work.resolve("cache"));
