@@ -81,6 +81,9 @@ final class GcCommand extends Subcommand {
   private void collectIn(Path images) {
     var collector = new GarbageCollector(images, untagged);
     GarbageCollector.Report report = dryRun ? collector.dryRun() : collector.collect();
+    if (storage != null && !Files.isDirectory(storage.resolve("docker/registry/v2"))) {
+      terminal().note("no registry has stored anything in " + storage);
+    }
     for (String name : report.damaged()) {
       terminal().note(name + " is kept whole, since a tag or a manifest in it is damaged");
     }
