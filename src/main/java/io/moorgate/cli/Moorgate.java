@@ -48,6 +48,7 @@ final class Moorgate {
           UserCommand.class,
           TokenCommand.class,
           ImageCommand.class,
+          GcCommand.class,
           KeysCommand.class,
           CanICommand.class,
           WhoCanCommand.class,
