@@ -25,6 +25,9 @@ services:
         target: /var/lib/moorgate/moorgate.yaml
     volumes:
       - state:/var/lib/moorgate
+      - images:/var/lib/moorgate/registry/images:ro
+    labels:
+      io.moorgate.config.moorgate: ab7c4b18d8fd5da1
   registry:
     image: docker.io/library/registry:3
     command:
@@ -43,6 +46,25 @@ services:
         target: /etc/distribution/config.yml
     volumes:
       - images:/var/lib/registry
+    labels:
+      io.moorgate.config.registry: c866dbfd6790398d
+  collector:
+    image: localhost/moorgate:0.1.0
+    profiles:
+      - tools
+    command:
+      - gc
+    environment:
+      MOORGATE_DIR: /data
+    working_dir: /data
+    user: 0:0
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    network_mode: none
+    volumes:
+      - images:/data/registry/images
   nginx:
     image: docker.io/library/nginx:stable-alpine
     restart: unless-stopped
@@ -61,6 +83,8 @@ services:
     configs:
       - source: nginx
         target: /etc/nginx/nginx.conf
+    labels:
+      io.moorgate.config.nginx: 54e0aebb0fe1f4bb
 networks:
   front: {}
   back:

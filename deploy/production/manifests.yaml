@@ -53,7 +53,7 @@ webhooks:
       - name: is-the-default
         expression: |-
           [object.?data['moorgate.yaml'].orValue('')].all(text,
-            text.matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+            text.matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?(console:.*\ncatalog:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
             || (text.startsWith('# Written by the Helm chart') && !text.matches(r'\b(rules|allow)\W*:')))
       - name: replaces-a-stricter-one
         expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
@@ -91,7 +91,7 @@ spec:
           - moorgate
   matchConditions:
     - name: is-the-default
-      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?(console:.*\ncatalog:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
     - name: replaces-a-stricter-one
       expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
   mutations:
@@ -415,6 +415,7 @@ rules:
       - configmaps
     resourceNames:
       - moorgate
+      - moorgate-registry-read-only
     verbs:
       - get
       - list
@@ -1170,10 +1171,11 @@ kind: CronJob
 metadata:
   name: moorgate-gc
   namespace: moorgate
+  annotations:
+    moorgate.io/options: --dry-run
+    kustomize.toolkit.fluxcd.io/substitute: disabled
   labels:
     app.kubernetes.io/part-of: moorgate
-  annotations:
-    kustomize.toolkit.fluxcd.io/substitute: disabled
 spec:
   schedule: 0 3 * * 0
   concurrencyPolicy: Forbid
@@ -1248,15 +1250,26 @@ spec:
                   # Process 1 hears a signal only through a trap, and only while it waits.
                   trap 'exit 143' TERM
                   (
-                    said=$(registry garbage-collect --quiet /etc/distribution/config.yml 2>&1)
-                    status=$?
-                    case "$said " in
-                      *'Path not found: /docker/registry/v2/repositories '* | *'Path not found: /docker/registry/v2/blobs '*)
-                        echo 'the registry is empty' ;;
-                      *) echo "$said"; exit $status ;;
-                    esac
+                    verb=freed
+                    [ $# -eq 0 ] || verb='would free'
+                    { registry garbage-collect "$@" /etc/distribution/config.yml 2>&1; echo "status $?"; } | {
+                      blobs=0 status=1
+                      while read -r line; do
+                        case "$line " in
+                          'blob eligible for deletion: '*) blobs=$((blobs + 1)) ;;
+                          'status '*) status=${line#status } ;;
+                          *) last=$line ;;
+                        esac
+                      done
+                      case "$status $last " in
+                        '0 '* | *'Path not found: /docker/registry/v2/repositories '* | *'Path not found: /docker/registry/v2/blobs '*)
+                          echo "$verb $blobs blobs" ;;
+                        *) echo "$last"; exit 1 ;;
+                      esac
+                    }
                   ) &
                   wait $!
+                - collect
               image: docker.io/library/registry:3
               imagePullPolicy: IfNotPresent
               envFrom:

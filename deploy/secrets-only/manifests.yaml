@@ -53,7 +53,7 @@ webhooks:
       - name: is-the-default
         expression: |-
           [object.?data['moorgate.yaml'].orValue('')].all(text,
-            text.matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+            text.matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?(console:.*\ncatalog:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
             || (text.startsWith('# Written by the Helm chart') && !text.matches(r'\b(rules|allow)\W*:')))
       - name: replaces-a-stricter-one
         expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
@@ -91,7 +91,7 @@ spec:
           - moorgate
   matchConditions:
     - name: is-the-default
-      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
+      expression: object.?data['moorgate.yaml'].orValue('').matches(r'^# Written by moorgate install.*\nhost:.*\n(url:.*\n)?(trustedProxies:.*\n)?(console:.*\ncatalog:.*\n)?((pullSecrets|serviceAccounts):.*\n)?$')
     - name: replaces-a-stricter-one
       expression: oldObject.?data['moorgate.yaml'].orValue('').matches(r'\b(rules|allow)\W*:')
   mutations:
@@ -415,6 +415,7 @@ rules:
       - configmaps
     resourceNames:
       - moorgate
+      - moorgate-registry-read-only
     verbs:
       - get
       - list

@@ -10,6 +10,7 @@
       "registryConfig" (toJson $config)
       "registryConfigDigest" (sha256sum $config | trunc 16)
       "securityContext" (toJson (first $moorgate.containers).securityContext)
+      "collectorImage" $install.nativeImage
       "gcSchedule" (toJson .Values.registry.gcSchedule))) -}}
 
   {{- $objects := include "moorgate.load" (list . "registry.yaml" $values) | fromJsonArray -}}

@@ -46,6 +46,8 @@ kind: CronJob
 metadata:
   name: moorgate-gc
   namespace: moorgate
+  # What `moorgate gc` may add to the collector's arguments.
+  annotations: {moorgate.io/options: "--dry-run{{#volume}} --untagged{{/volume}}"}
 spec:
   schedule: {{gcSchedule}}
   concurrencyPolicy: Forbid
@@ -88,7 +90,14 @@ spec:
                 timeoutSeconds: 5
                 failureThreshold: 1
                 terminationGracePeriodSeconds: 1
-              # Distribution takes it for an error that nothing has been pushed yet.
+{{#volume}}
+              image: "{{collectorImage}}"
+              # The image's own, and not the registry's.
+              command: []
+              args: [gc, --storage, /var/lib/registry]
+{{/volume}}
+{{#s3}}
+              # Only Distribution can reach the bucket. It takes it for an error that nothing has been pushed yet.
               command:
                 - sh
                 - -c
@@ -96,12 +105,24 @@ spec:
                   # Process 1 hears a signal only through a trap, and only while it waits.
                   trap 'exit 143' TERM
                   (
-                    said=$(registry garbage-collect --quiet /etc/distribution/config.yml 2>&1)
-                    status=$?
-                    case "$said " in
-                      *'Path not found: /docker/registry/v2/repositories '* | *'Path not found: /docker/registry/v2/blobs '*)
-                        echo 'the registry is empty' ;;
-                      *) echo "$said"; exit $status ;;
-                    esac
+                    verb=freed
+                    [ $# -eq 0 ] || verb='would free'
+                    { registry garbage-collect "$@" /etc/distribution/config.yml 2>&1; echo "status $?"; } | {
+                      blobs=0 status=1
+                      while read -r line; do
+                        case "$line " in
+                          'blob eligible for deletion: '*) blobs=$((blobs + 1)) ;;
+                          'status '*) status=${line#status } ;;
+                          *) last=$line ;;
+                        esac
+                      done
+                      case "$status $last " in
+                        '0 '* | *'Path not found: /docker/registry/v2/repositories '* | *'Path not found: /docker/registry/v2/blobs '*)
+                          echo "$verb $blobs blobs" ;;
+                        *) echo "$last"; exit 1 ;;
+                      esac
+                    }
                   ) &
                   wait $!
+                - collect
+{{/s3}}

@@ -117,4 +117,6 @@ spec:
   selector: {app.kubernetes.io/name: moorgate-mirror}
   ports:
     - {name: http, port: 8080, targetPort: 8080}
+    # For the console's page Status.
+    - {name: metrics, port: 9000, targetPort: 9000}
 {{/services}}

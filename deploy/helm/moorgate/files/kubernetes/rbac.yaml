@@ -4,7 +4,7 @@ metadata:
   name: moorgate
   namespace: moorgate
 ---
-# Its own state.
+# Its own state, and whether garbage is being collected.
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:
@@ -13,7 +13,7 @@ metadata:
 rules:
   - apiGroups: [""]
     resources: [configmaps]
-    resourceNames: [moorgate]
+    resourceNames: [moorgate, moorgate-registry-read-only]
     verbs: [get, list, watch]
   - apiGroups: [""]
     resources: [secrets]

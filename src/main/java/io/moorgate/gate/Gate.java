@@ -20,6 +20,7 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -29,15 +30,27 @@ public final class Gate {
   private final Supplier<Authority> authorities;
   private final Audit audit;
   private final Clock clock;
+  private final BooleanSupplier collecting;
 
   public Gate(Supplier<Snapshot> states, LoginDispatcher logins, Audit audit, Clock clock) {
     this(() -> new Authority.Whole(states.get(), logins), audit, clock);
   }
 
   Gate(Supplier<Authority> authorities, Audit audit, Clock clock) {
+    this(authorities, audit, clock, () -> false);
+  }
+
+  private Gate(
+      Supplier<Authority> authorities, Audit audit, Clock clock, BooleanSupplier collecting) {
+    this.collecting = collecting;
     this.authorities = authorities;
     this.audit = audit;
     this.clock = clock;
+  }
+
+  /** The same gate, which lets nothing be written while garbage is being collected. */
+  public Gate readOnlyWhile(BooleanSupplier collecting) {
+    return new Gate(authorities, audit, clock, collecting);
   }
 
   public CompletableFuture<Reply> check(Proxy proxy, Request request) {
@@ -85,6 +98,10 @@ public final class Gate {
     } catch (IllegalArgumentException e) {
       // Proxies pass on a 403, where they would turn a 400 into a 500.
       return malformed(403, e, attempt);
+    }
+    if (route.needs().stream().anyMatch(Scope::writes) && collecting.getAsBoolean()) {
+      attempt.unavailable(route.needs(), "garbage is being collected");
+      return completedFuture(Reply.collectingGarbage());
     }
 
     var question =

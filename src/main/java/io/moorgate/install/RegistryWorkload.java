@@ -59,6 +59,7 @@ public record RegistryWorkload(
     resources.applyTo(registry.container());
     if (gcSchedule.isPresent()) {
       values.put("gcSchedule", Template.yaml(gcSchedule.get()));
+      values.put("collectorImage", moorgate.container().path("image").asText());
       List<ObjectNode> collection = ManifestTemplates.load("garbage-collection.yaml", values);
       ObjectNode pod = PodTemplateSource.podOfJob(ManifestTemplates.find(collection, "CronJob"));
       moorgate.lendSidecarTo(pod);

@@ -10,10 +10,12 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.Resource;
 import io.moorgate.cluster.Clients;
+import io.moorgate.cluster.Watch;
 import io.moorgate.install.RegistryWorkload;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.text.Failure;
 import io.moorgate.threads.Threads;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -51,6 +53,16 @@ public final class ReadOnlyWindow {
     this.namespace = store.namespace();
     this.holder = holder;
     this.lock = new ReadOnlyLock(client, namespace, holder);
+  }
+
+  /** A watch that holds something for as long as any window is open. */
+  public static Watch<?, ?> watch(ClusterStore store, Clock clock) {
+    var maps = store.client().configMaps().inNamespace(store.namespace());
+    return new Watch<>(
+        "read-only",
+        maps.withField("metadata.name", ReadOnlyLock.NAME),
+        ReadOnlyLock::holderOf,
+        clock);
   }
 
   /** Returns once no registry process that could write is left. */

@@ -115,6 +115,11 @@ public record Scope(String type, String resourceClass, String name, Set<Action> 
         : Optional.of(new Scope(type, resourceClass, name, actions));
   }
 
+  /** Whether it asks to change what a registry holds. */
+  public boolean writes() {
+    return actions.contains(Action.PUSH) || actions.contains(Action.DELETE);
+  }
+
   public Scope with(Set<Action> others) {
     return new Scope(type, resourceClass, name, others);
   }

@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /** Answers each request with a token for the part of its scopes that the policy permits. */
@@ -28,12 +29,28 @@ public final class Realm {
   private final LoginDispatcher logins;
   private final Audit audit;
   private final Clock clock;
+  private final BooleanSupplier collecting;
 
   public Realm(Supplier<Snapshot> states, LoginDispatcher logins, Audit audit, Clock clock) {
+    this(states, logins, audit, clock, () -> false);
+  }
+
+  private Realm(
+      Supplier<Snapshot> states,
+      LoginDispatcher logins,
+      Audit audit,
+      Clock clock,
+      BooleanSupplier collecting) {
+    this.collecting = collecting;
     this.states = states;
     this.logins = logins;
     this.audit = audit;
     this.clock = clock;
+  }
+
+  /** The same realm, which says why the registry would refuse a write, as that cannot. */
+  public Realm readOnlyWhile(BooleanSupplier collecting) {
+    return new Realm(states, logins, audit, clock, collecting);
   }
 
   public CompletableFuture<Reply> get(Request request) {
@@ -101,6 +118,10 @@ public final class Realm {
     }
     RegistryTokens tokens = state.tokens().orElseThrow();
     Grant grant = Grant.of(state.config(), login, scopes);
+    if (collecting.getAsBoolean() && grant.granted().stream().anyMatch(Scope::writes)) {
+      attempt.unavailable(scopes, "garbage is being collected");
+      return Reply.collectingGarbage();
+    }
     RegistryTokens.Claims claims =
         tokens
             .claims(

@@ -7,6 +7,7 @@ import io.moorgate.controller.CaBundleReconciler;
 import io.moorgate.controller.Controller;
 import io.moorgate.injection.LiveClusterView;
 import io.moorgate.injection.NamespaceScope;
+import io.moorgate.lifecycle.ReadOnlyWindow;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.LiveState;
 import java.time.Clock;
@@ -15,7 +16,11 @@ import java.util.stream.Stream;
 
 /** What a resident replica does in a cluster besides answering. */
 record ClusterJobs(
-    Namespaces namespaces, Controller controller, LiveClusterView view, CaBundleReconciler bundles)
+    Namespaces namespaces,
+    Controller controller,
+    LiveClusterView view,
+    CaBundleReconciler bundles,
+    Watch<?, ?> readOnlyLock)
     implements AutoCloseable {
 
   static ClusterJobs of(ClusterStore store, LiveState state, Namespaces namespaces, Clock clock) {
@@ -26,13 +31,15 @@ record ClusterJobs(
         controller,
         new LiveClusterView(
             scope, namespaces, controller.pullSecrets(), controller.serviceAccounts()),
-        new CaBundleReconciler(store, clock));
+        new CaBundleReconciler(store, clock),
+        ReadOnlyWindow.watch(store, clock));
   }
 
   void start(MeterRegistry metrics, Runnable webhooksChanged) {
     controller.start(metrics);
     view.start();
     namespaces.watch().start();
+    readOnlyLock.start();
     bundles.start(webhooksChanged);
   }
 
@@ -46,6 +53,7 @@ record ClusterJobs(
   public void close() {
     controller.close();
     view.close();
+    readOnlyLock.close();
     bundles.close();
   }
 }

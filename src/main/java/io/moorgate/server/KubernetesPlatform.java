@@ -3,6 +3,7 @@ package io.moorgate.server;
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
 import io.moorgate.inventory.NamespaceCredentials;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
@@ -47,6 +48,11 @@ public final class KubernetesPlatform extends Platform {
   @Override
   Optional<ClusterJobs> createJobs(LiveState state) {
     return Optional.of(ClusterJobs.of(store, state, namespaces, clock));
+  }
+
+  @Override
+  Optional<CollectionLock> collectionLock() {
+    return Optional.empty();
   }
 
   @Override

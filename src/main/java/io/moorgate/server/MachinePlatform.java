@@ -3,6 +3,7 @@ package io.moorgate.server;
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
 import io.moorgate.inventory.NamespaceCredentials;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.store.DirectoryStore;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
@@ -41,6 +42,11 @@ public final class MachinePlatform extends Platform {
   @Override
   Optional<ClusterJobs> createJobs(LiveState state) {
     return Optional.empty();
+  }
+
+  @Override
+  Optional<CollectionLock> collectionLock() {
+    return Optional.of(new CollectionLock(CollectionLock.imagesOf(store)));
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.moorgate.server;
 import io.moorgate.cluster.Namespaces;
 import io.moorgate.cluster.Watch;
 import io.moorgate.inventory.NamespaceCredentials;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.store.LiveState;
 import io.moorgate.store.Store;
 import java.util.List;
@@ -25,6 +26,9 @@ public abstract sealed class Platform implements AutoCloseable
 
   /** Creates the jobs of a replica that stays. Closing them is up to the caller. */
   abstract Optional<ClusterJobs> createJobs(LiveState state);
+
+  /** The lock of a collection in a folder that this process can see. */
+  abstract Optional<CollectionLock> collectionLock();
 
   /** The watches that keep the state current. */
   abstract Stream<Watch<?, ?>> stateWatches();

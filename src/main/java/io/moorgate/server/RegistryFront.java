@@ -28,11 +28,6 @@ import io.vertx.httpproxy.ProxyResponse;
 final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
   private static final int MAX_CONNECTIONS = 1024;
 
-  /** Docker and podman show their user the message of a 429, and drop that of a 503. */
-  private static final Reply COLLECTING =
-      Reply.error(429, "the registry is read-only while garbage is collected; try again shortly")
-          .with("Retry-After", "5");
-
   private final RegistryPort port;
   private final HttpServerOptions options;
   private final Realm realm;
@@ -80,7 +75,7 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
     boolean reads =
         HttpMethod.GET.equals(request.method()) || HttpMethod.HEAD.equals(request.method());
     if (!reads && port.collection().isTaken()) {
-      COLLECTING.send(request.response());
+      Reply.collectingGarbage().send(request.response());
     } else {
       proxy.handle(request);
     }

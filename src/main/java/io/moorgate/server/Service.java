@@ -9,6 +9,7 @@ import io.moorgate.identity.PasswordCheck;
 import io.moorgate.injection.ClusterView;
 import io.moorgate.injection.NoClusterView;
 import io.moorgate.keys.CertifiedKey;
+import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.login.LoginDispatcher;
 import io.moorgate.server.tls.ServingCertificate;
 import io.moorgate.server.tls.SuppliedCertificate;
@@ -165,6 +166,14 @@ public final class Service extends Role {
 
   LoginDispatcher logins() {
     return logins;
+  }
+
+  boolean isCollectingInFolder() {
+    return platform.collectionLock().filter(CollectionLock::isTaken).isPresent();
+  }
+
+  boolean isCollectingInCluster() {
+    return cluster.filter(jobs -> !jobs.readOnlyLock().all().isEmpty()).isPresent();
   }
 
   ClusterView clusterView() {

@@ -80,7 +80,8 @@ class Wiring {
   @Produces
   @Singleton
   Realm realm(Service service, Audit audit) {
-    return new Realm(service.state(), service.logins(), audit, service.clock());
+    return new Realm(service.state(), service.logins(), audit, service.clock())
+        .readOnlyWhile(service::isCollectingInCluster);
   }
 
   @Produces
@@ -92,7 +93,8 @@ class Wiring {
   @Produces
   @Singleton
   Gate gate(Service service, Audit audit) {
-    return new Gate(service.state(), service.logins(), audit, service.clock());
+    return new Gate(service.state(), service.logins(), audit, service.clock())
+        .readOnlyWhile(service::isCollectingInFolder);
   }
 
   @Produces

@@ -80,6 +80,12 @@ public record Reply(int status, Map<String, String> headers, String body) {
     return error(503, "cannot check this just now; try again").with("Retry-After", "1");
   }
 
+  /** Docker and podman show their user the message of a 429, and drop that of a 503. */
+  public static Reply collectingGarbage() {
+    return error(429, "the registry is read-only while garbage is collected; try again shortly")
+        .with("Retry-After", "5");
+  }
+
   public Reply with(String header, String value) {
     Map<String, String> more = new HashMap<>(headers);
     more.put(header, value);

@@ -30,10 +30,10 @@ class InstallServerlessTest {
   void everyPodOfMoorgatesRunsTheNativeImageIfThereIsOne() {
     String options = "--host a.test";
 
-    assertThat(imagesOf(printed(options))).containsOnly("images.test/m:1").hasSize(3);
+    assertThat(imagesOf(printed(options))).containsOnly("images.test/m:1").hasSize(4);
     assertThat(imagesOf(printed(options + " --native-image images.test/n:1")))
         .containsOnly("images.test/n:1")
-        .hasSize(3);
+        .hasSize(4);
   }
 
   @Test
@@ -42,7 +42,8 @@ class InstallServerlessTest {
     var printed =
         Documents.of(shell.run(INSTALL.replace(" --serverless", "") + options).succeeded());
 
-    assertThat(imagesOf(printed)).containsExactly("images.test/m:1", "images.test/n:1");
+    assertThat(imagesOf(printed))
+        .containsExactly("images.test/m:1", "images.test/n:1", "images.test/n:1");
     assertThat(printed.only("CronJob", "moorgate-gc").findValuesAsText("image"))
         .contains("images.test/n:1");
   }

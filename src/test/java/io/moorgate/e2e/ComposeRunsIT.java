@@ -2,6 +2,7 @@ package io.moorgate.e2e;
 
 import static io.moorgate.e2e.Installed.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.moorgate.testbed.CheckoutImages;
 import io.moorgate.testbed.Disk;
@@ -101,6 +102,26 @@ class ComposeRunsIT {
     assertThat(gc("--untagged")).contains("freed 2.0 MB in 3 blobs");
 
     crane("validate", "--remote", HOST + "/app:1").succeeds();
+  }
+
+  @Test
+  void aPushDuringACollectionIsToldSoWhilePullsGoOn() {
+    push("busy:1", 5000);
+    push("busy:1", 6000);
+    String images =
+        engine.docker("volume", "inspect", "-f", "{{.Mountpoint}}", "moorgate_images").succeeds();
+    compose("run", "-d", "--name=paused", "collector", "gc", "--untagged").succeeds();
+    await()
+        .until(() -> !Program.of("find", images.strip(), "-name", "*.aside").run().out().isEmpty());
+    engine.docker("kill", "--signal=STOP", "paused").succeeds();
+
+    assertThat(engine.docker("push", HOST + "/busy:1").fails())
+        .contains("read-only while garbage is collected");
+    engine.docker("pull", HOST + "/busy:1").succeeds();
+
+    engine.docker("kill", "--signal=CONT", "paused").succeeds();
+    assertThat(engine.docker("wait", "paused").succeeds()).isEqualTo("0\n");
+    engine.docker("push", HOST + "/busy:1").succeeds();
   }
 
   private static String gc(Object... options) {

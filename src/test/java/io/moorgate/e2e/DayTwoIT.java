@@ -6,6 +6,7 @@ import static io.moorgate.e2e.Installed.patiently;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.batch.v1.Job;
 import io.fabric8.kubernetes.api.model.batch.v1.JobBuilder;
@@ -96,21 +97,23 @@ class DayTwoIT {
 
   @Test
   void aRegistryThatIsPutBackDuringACollectionStaysReadOnlyUntilItsEnd() {
-    Path garbage = garbage();
     startPausedCollection("replaced");
 
     replaceRegistry(registryDeployment());
 
-    assertThat(installed.crane("tag", APP, "during").fails()).contains("405 Method Not Allowed");
+    assertThat(installed.crane("tag", APP, "during").fails()).contains("garbage is collected");
+    assertThat(
+            installed
+                .inMoorgate("exec", "deployment/moorgate-registry", "--", "sh", "-c", "export")
+                .succeeds())
+        .contains("REGISTRY_STORAGE_MAINTENANCE_READONLY='{enabled: true}'");
     Disk.write(installed.volume.resolve("replaced"), "");
     installed.awaitCollection("replaced");
-    assertThat(garbage).doesNotExist();
     pushesWork();
   }
 
   @Test
   void aCollectionStopsWhenTheRegistryIgnoresTheLock() {
-    Path garbage = garbage();
     Resource<Job> job = startPausedCollection("overruled");
     ObjectNode released = registryDeployment();
     ((ObjectNode) released.at("/spec/template/spec/containers/0")).remove("envFrom");
@@ -120,19 +123,21 @@ class DayTwoIT {
     patiently().until(() -> job.require().getStatus().getFailed() != null);
     assertThat(installed.inMoorgate("logs", "job/overruled", "-c", "read-only").succeeds())
         .contains("stopping the collection: a registry Pod could accept pushes again");
-    assertThat(garbage).exists();
     replaceRegistry(registryDeployment());
     pushesWork();
   }
 
-  /** The real Job, whose collector waits until the volume has a file of the Job's name. */
+  /** The real Job, whose collector only waits until the volume has a file of the Job's name. */
   private static Resource<Job> startPausedCollection(String name) {
     var batch = cluster.client().batch().v1();
     var cronJob = batch.cronjobs().inNamespace("moorgate").withName("moorgate-gc").require();
     var spec = cronJob.getSpec().getJobTemplate().getSpec();
-    List<String> command = spec.getTemplate().getSpec().getContainers().get(0).getCommand();
-    command.set(
-        2, "until [ -e /var/lib/registry/" + name + " ]; do sleep 0.2; done\n" + command.get(2));
+    // It has the collector's place and probe, and so is ended as that would be.
+    Container pause = spec.getTemplate().getSpec().getContainers().get(0);
+    pause.setImage(Installed.REGISTRY_IMAGE);
+    pause.setArgs(List.of());
+    pause.setCommand(
+        List.of("sh", "-c", "until [ -e /var/lib/registry/" + name + " ]; do sleep 0.2; done"));
     Resource<Job> job =
         batch
             .jobs()
@@ -161,18 +166,6 @@ class DayTwoIT {
   private static void replaceRegistry(ObjectNode deployment) {
     cluster.kubectl("replace", "-f", "-").input(deployment.toString()).succeeds();
     installed.awaitRollouts();
-  }
-
-  /** The layer of an image that was pushed and deleted. */
-  private static Path garbage() {
-    String name =
-        installed
-            .crane("push", Images.random(work, 100_000), HOST + "/shop/old:1")
-            .succeeds()
-            .strip();
-    Path layer = installed.layerOnVolume(name);
-    installed.crane("delete", name).succeeds();
-    return layer;
   }
 
   private static void pushesWork() {

@@ -19,6 +19,7 @@ import io.moorgate.testbed.Program;
 import io.moorgate.testbed.TraefikController;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
@@ -82,8 +83,8 @@ class InstallIT {
 
   @Test
   @Order(2)
-  void garbageCollectionSucceedsBeforeAnythingIsPushed() {
-    installed.awaitCollection(installed.startCollection("empty"));
+  void aDryCollectionSucceedsBeforeAnythingIsPushed() {
+    assertThat(installed.gc("--dry-run").succeeds()).contains("would free 0 B");
   }
 
   @Test
@@ -176,21 +177,22 @@ class InstallIT {
     Path old = Images.random(work, 3_000_000);
     String name = installed.crane("push", old, HOST + "/shop/old:1").succeeds().strip();
     Path layer = installed.layerOnVolume(name);
-    installed.crane("delete", name).succeeds();
+    installed.crane("delete", HOST + "/shop/old:1").succeeds();
+    assertThat(installed.gc("--untagged", "--dry-run").succeeds()).contains("would free 3.0 MB");
     assertThat(layer).exists();
 
     observed.underPulls(
         "collection",
         () -> {
-          String job = installed.startCollection("sweep");
+          var said = CompletableFuture.supplyAsync(installed.gc("--untagged")::succeeds);
           var tag = new AtomicInteger();
           patiently()
               .untilAsserted(
                   () ->
                       assertThat(
                               installed.crane("tag", APP, "t" + tag.incrementAndGet()).run().all())
-                          .contains("405 Method Not Allowed"));
-          installed.awaitCollection(job);
+                          .contains("read-only while garbage is collected"));
+          assertThat(said.join()).contains("deleted shop/old@", "freed 3.0 MB");
         });
 
     assertThat(layer).doesNotExist();
@@ -257,7 +259,9 @@ class InstallIT {
       assertThat(Http.PLAIN.get(s3Endpoint + "/images").body())
           .contains(installed.layerPath(APP), garbage);
       installed.crane("delete", old).succeeds();
-      installed.awaitCollection(installed.startCollection("bucket"));
+      assertThat(installed.gc("--untagged").fails()).contains("does not work on a bucket");
+      assertThat(installed.gc("--dry-run").succeeds()).isEqualTo("would free 3 blobs\n");
+      assertThat(installed.gc().succeeds()).isEqualTo("freed 3 blobs\n");
 
       assertThat(Http.PLAIN.get(s3Endpoint + "/images").body())
           .contains(installed.layerPath(APP))

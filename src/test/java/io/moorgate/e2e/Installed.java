@@ -130,6 +130,10 @@ final class Installed implements AutoCloseable {
         .succeeds();
   }
 
+  Program gc(Object... options) {
+    return Site.inCluster(cluster.kubeconfig(), "moorgate").command("gc").with(options);
+  }
+
   String startCollection(String job) {
     inMoorgate("create", "job", job, "--from=cronjob/moorgate-gc").succeeds();
     return job;
