@@ -65,7 +65,7 @@ class MirrorProcessIT {
     Path state = Disk.folder(work, "state");
     config = CONFIG.formatted(port, realm, upstream);
     configFile = Disk.write(state.resolve("moorgate.yaml"), config);
-    Disk.write(state.resolve("users/htpasswd"), Site.htpasswd("reader", "other"));
+    Disk.write(state.resolve("htpasswd"), Site.htpasswd("reader", "other"));
     moorgate = Site.inDirectory(state).serve(realm);
     mirror = startMirror(port, "--ca-cert", state.resolve("signing/ca.crt"));
     withoutCa = startMirror(Ports.free());
