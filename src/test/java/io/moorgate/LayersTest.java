@@ -19,7 +19,7 @@ class LayersTest {
           "cli",
           "server",
           "api",
-          "realm gate admission mirror catalog console",
+          "realm gate admission mirror catalog console kubelet",
           "web",
           "doctor lifecycle inventory",
           "controller install transfer migration",

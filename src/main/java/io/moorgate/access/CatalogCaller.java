@@ -2,6 +2,7 @@ package io.moorgate.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.config.Callers;
 import io.moorgate.config.Config;
 import io.moorgate.identity.AccessTokenLimits;
 import io.moorgate.identity.Claims;
@@ -42,13 +43,13 @@ public final class CatalogCaller {
       return Optional.empty();
     }
     Identity identity =
-        SimulatedCaller.identity(
-            caller.path("subject").asText(), new Claims(caller.path("claims")));
+        Callers.parse(
+            caller.path("subject").asText(),
+            new Claims(caller.path("claims")),
+            Set.copyOf(Json.strings(caller.path("groups"))));
     return Optional.of(
         new LoginResult.Accepted(
-            identity instanceof Identity.User user
-                ? new Identity.User(user.name(), Set.copyOf(Json.strings(caller.path("groups"))))
-                : identity,
+            identity,
             expires,
             AccessTokenLimits.read(caller),
             Optional.ofNullable(caller.path("accessToken").textValue())));

@@ -2,21 +2,16 @@ package io.moorgate.access;
 
 import io.moorgate.config.Config;
 import io.moorgate.config.Mirrors;
-import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Decision;
-import io.moorgate.policy.Policy;
-import io.moorgate.policy.Rule;
-import io.moorgate.text.Glob;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
@@ -35,9 +30,6 @@ public record Grant(
    */
   private static final String GATE_ONLY = "mirror:0/";
 
-  /** The console's page Status, as rules name it in {@code apps}. */
-  public static final String STATUS_PAGE = "moorgate-status";
-
   /** Asks the policy about each action. */
   public static Grant of(Config config, LoginResult.Accepted login, List<Scope> scopes) {
     Mirrors mirrors = config.mirrors();
@@ -53,30 +45,14 @@ public record Grant(
     if (name.startsWith(GATE_ONLY)) {
       return new Decision(false, "names under " + GATE_ONLY + " are reserved");
     }
-    if (action != Action.PULL && config.mirrors().serving(name).isPresent()) {
-      return new Decision(false, "a mirror can only be pulled from");
+    if (!login.reaches(action, name)) {
+      return new Decision(
+          false,
+          login.accessToken().isPresent()
+              ? "the access token does not reach that far"
+              : "a kubelet's token can only pull");
     }
-    if (action == Action.OPEN
-        ? login.accessToken().isPresent()
-        : !login.limits().permit(action, name)) {
-      return new Decision(false, "the access token does not reach that far");
-    }
-    return action == Action.OPEN && name.equals(STATUS_PAGE)
-        ? decideStatus(config.policy(), login.identity())
-        : config.policy().decide(login.identity(), action, name);
-  }
-
-  /** It takes a rule that spells the name out, so that no pattern of the past opens it. */
-  private static Decision decideStatus(Policy policy, Identity identity) {
-    List<Rule> naming =
-        policy.rules().stream()
-            .filter(rule -> rule.apps().contains(Glob.parse(STATUS_PAGE)))
-            .toList();
-    Identity withAllGroups =
-        identity instanceof Identity.User user
-            ? new Identity.User(user.name(), policy.groupsOf(user))
-            : identity;
-    return new Policy(Map.of(), naming).decide(withAllGroups, Action.OPEN, STATUS_PAGE);
+    return config.decide(login.identity(), login.address(), action, name);
   }
 
   /** Holds the scopes against what a registry token carries. */

@@ -9,7 +9,6 @@ import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
 import io.moorgate.policy.Rule;
 import io.moorgate.text.Glob;
-import java.util.ArrayList;
 import java.util.List;
 
 /** What one login may do, for lists. Each yes is still the word of {@link Grant}. */
@@ -24,14 +23,7 @@ public final class Rights {
   public Rights(Config config, LoginResult.Accepted login) {
     this.config = config;
     this.login = withGroupsThatCount(config, login);
-    List<String> subjects = subjectsOf(config, this.login.identity());
-    this.rules =
-        config.policy().rules().stream()
-            .filter(
-                rule ->
-                    rule.subjects().stream()
-                        .anyMatch(named -> subjects.stream().anyMatch(named.pattern()::matches)))
-            .toList();
+    this.rules = config.policy().rulesFor(this.login.identity());
     this.prefixes =
         rules.stream()
             .filter(rule -> rule.actions().contains(Action.PULL))
@@ -47,17 +39,9 @@ public final class Rights {
             new Identity.User(user.name(), new GroupUse(config.policy()).thatCount(user.groups())),
             login.expires(),
             login.limits(),
-            login.accessToken())
+            login.accessToken(),
+            login.address())
         : login;
-  }
-
-  private static List<String> subjectsOf(Config config, Identity identity) {
-    List<String> subjects = new ArrayList<>(List.of("anyone", identity.subject()));
-    if (identity instanceof Identity.User user) {
-      subjects.add("authenticated");
-      config.policy().groupsOf(user).forEach(group -> subjects.add("group:" + group));
-    }
-    return subjects;
   }
 
   /** The rules that name the caller. */

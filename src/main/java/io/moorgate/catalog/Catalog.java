@@ -109,7 +109,7 @@ public final class Catalog implements AutoCloseable {
       Optional<LoginResult.Accepted> caller =
           token.catalogCaller().flatMap(json -> CatalogCaller.read(json, token.expires()));
       if (caller.isPresent()) {
-        return answer(caller.get());
+        return answer(caller.get().from(attempt.address()));
       }
       Grant grant = Grant.of(token, NEEDS);
       attempt.decided(token, grant);

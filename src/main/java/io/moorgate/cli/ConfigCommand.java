@@ -30,7 +30,9 @@ import picocli.CommandLine.Option;
       ProxyCommand.Envoy.class,
       ProxyCommand.Traefik.class,
       IngressNginxCommand.class,
-      ComposeCommand.class
+      KubeletCommand.class,
+      ComposeCommand.class,
+      SystemdCommand.class
     })
 final class ConfigCommand {
   static final String BEHIND_PROXY = "127.0.0.1:5001";

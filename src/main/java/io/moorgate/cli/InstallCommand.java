@@ -3,7 +3,6 @@ package io.moorgate.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.moorgate.config.Config;
-import io.moorgate.config.TrustedProxies;
 import io.moorgate.install.DefaultConfig;
 import io.moorgate.install.Exposure;
 import io.moorgate.install.Installation;
@@ -15,6 +14,7 @@ import io.moorgate.oci.Host;
 import io.moorgate.oci.ImageReference;
 import io.moorgate.os.LocalFiles;
 import io.moorgate.text.InvalidFile;
+import io.moorgate.text.Network;
 import io.moorgate.text.TextFile;
 import java.net.URI;
 import java.nio.file.Path;
@@ -110,7 +110,7 @@ final class InstallCommand extends Subcommand {
           "--console is for the default config of a registry; with --config, set `console` there");
     }
     TextFile file = configFile == null ? defaultConfig(notes) : LocalFiles.readText(configFile);
-    Config config = Config.parse(file);
+    Config config = Config.parseStrictly(file);
     if (host != null && !host.equals(config.host())) {
       throw wrongUsage("--host is " + host + ", but " + file + " says " + config.host());
     }
@@ -192,7 +192,7 @@ final class InstallCommand extends Subcommand {
     return serverless ? Optional.of(Config.parseUrl("https://auth." + name)) : Optional.empty();
   }
 
-  private static Set<TrustedProxies.Network> networks(Config config) {
+  private static Set<Network> networks(Config config) {
     return Set.copyOf(config.trustedProxies().networks());
   }
 

@@ -48,8 +48,10 @@ final class Moorgate {
           UserCommand.class,
           TokenCommand.class,
           ImageCommand.class,
+          GcCommand.class,
           KeysCommand.class,
           CanICommand.class,
+          WhoCanCommand.class,
           CheckCommand.class,
           DoctorCommand.class,
           ConfigCommand.class,
@@ -58,6 +60,7 @@ final class Moorgate {
           UninstallCommand.class,
           ReconcileCommand.class,
           ReadOnlyCommand.class,
+          CredentialProviderCommand.class,
           HelpCommand.class,
           VersionCommand.class);
 

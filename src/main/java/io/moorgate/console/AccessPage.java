@@ -149,6 +149,7 @@ record AccessPage(Backend backend, Pages pages, Sessions sessions) {
         "repositories", mine.apply(rule.repositories()),
         "except", mine.apply(rule.except()),
         "apps", Formats.texts(rule.apps()),
+        "from", Formats.texts(rule.from()),
         "conditional", rule.when().isPresent());
   }
 }

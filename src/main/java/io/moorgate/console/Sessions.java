@@ -86,7 +86,7 @@ record Sessions(Backend backend) {
     if (person.isEmpty()) {
       return Optional.empty();
     }
-    LoginResult login = backend.logins().login(state, person.get()).join();
+    LoginResult login = backend.logins().login(state, person.get()).join().from(visit.address());
     if (login instanceof LoginResult.Unavailable trouble) {
       visit.attempt(ticket.name()).unavailable(List.of(), trouble.reason());
       throw Refusal.unavailable();

@@ -8,6 +8,7 @@ import io.moorgate.identity.AccessToken;
 import io.moorgate.inventory.NamespaceCredentials;
 import io.moorgate.keys.Certificates;
 import io.moorgate.keys.RegistryTokens;
+import io.moorgate.policy.Rule;
 import io.moorgate.store.Snapshot;
 import io.moorgate.text.Failure;
 import io.moorgate.text.Quote;
@@ -41,7 +42,7 @@ record StatusPage(Backend backend, Pages pages) {
           403,
           "No rule lets you see the status",
           "It takes a rule in moorgate.yaml that names you, and has `apps: [%s]`."
-              .formatted(Grant.STATUS_PAGE));
+              .formatted(Rule.STATUS_PAGE));
     }
     Snapshot state = visit.state();
     var formats = new Formats(backend.now());

@@ -6,6 +6,7 @@ import io.moorgate.identity.Identity;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.identity.Person;
 import io.moorgate.oci.Scope;
+import io.moorgate.policy.Rule;
 import java.util.List;
 
 /** Someone with a session, as the state and their directory have them now. */
@@ -19,6 +20,6 @@ record Visitor(Ticket ticket, Person person, LoginResult.Accepted login) {
   }
 
   Grant status(Config config) {
-    return Grant.of(config, login, List.of(Scope.ofApp(Grant.STATUS_PAGE)));
+    return Grant.of(config, login, List.of(Scope.ofApp(Rule.STATUS_PAGE)));
   }
 }

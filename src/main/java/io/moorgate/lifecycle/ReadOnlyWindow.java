@@ -10,10 +10,12 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.Resource;
 import io.moorgate.cluster.Clients;
+import io.moorgate.cluster.Watch;
 import io.moorgate.install.RegistryWorkload;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.text.Failure;
 import io.moorgate.threads.Threads;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -53,9 +55,20 @@ public final class ReadOnlyWindow {
     this.lock = new ReadOnlyLock(client, namespace, holder);
   }
 
+  /** A watch that holds something for as long as any window is open. */
+  public static Watch<?, ?> watch(ClusterStore store, Clock clock) {
+    var maps = store.client().configMaps().inNamespace(store.namespace());
+    return new Watch<>(
+        "read-only",
+        maps.withField("metadata.name", ReadOnlyLock.NAME),
+        ReadOnlyLock::holderOf,
+        clock);
+  }
+
   /** Returns once no registry process that could write is left. */
   public void acquire() {
-    if (!Threads.await(PATIENCE, () -> claim() && isRolledOut() && isInForce())) {
+    if (!Threads.await(
+        PATIENCE, () -> claim() && isRolledOut(deployment().require()) && isInForce())) {
       throw new Failure("the registry did not become read-only");
     }
   }
@@ -137,8 +150,7 @@ public final class ReadOnlyWindow {
   }
 
   /** While a rollout lasts, an old ReplicaSet could still start a Pod. */
-  private boolean isRolledOut() {
-    Deployment registry = deployment().require();
+  static boolean isRolledOut(Deployment registry) {
     var status = registry.getStatus();
     return registry.getMetadata().getGeneration().equals(status.getObservedGeneration())
         && Objects.equals(status.getReplicas(), status.getUpdatedReplicas());

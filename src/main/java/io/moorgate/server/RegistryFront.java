@@ -11,6 +11,7 @@ import io.vertx.core.AbstractVerticle;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.core.http.PoolOptions;
@@ -66,6 +67,16 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
     } else if (hasEscapeInFirstSegment(request.path())) {
       Reply.error(400, "a name cannot start with a percent escape").send(request.response());
     } else if (!mirrors.tryHandle(request)) {
+      passOn(request, proxy);
+    }
+  }
+
+  private void passOn(HttpServerRequest request, HttpProxy proxy) {
+    boolean reads =
+        HttpMethod.GET.equals(request.method()) || HttpMethod.HEAD.equals(request.method());
+    if (!reads && port.collection().isTaken()) {
+      Reply.collectingGarbage().send(request.response());
+    } else {
       proxy.handle(request);
     }
   }

@@ -2,6 +2,7 @@ package io.moorgate.store;
 
 import static java.util.stream.Collectors.toSet;
 
+import io.moorgate.config.Config;
 import io.moorgate.text.Fault;
 import java.time.Clock;
 import java.util.List;
@@ -69,6 +70,7 @@ public final class LiveState implements Supplier<Snapshot> {
     boolean edited = !editable(current).equals(editable(documents));
     var reading = reader.read(current);
     List<SnapshotReader.Rejection> known = rejections;
+    Config before = snapshot.config();
     documents = current;
     snapshot = reading.snapshot().orElseThrow();
     rejections = reading.rejections();
@@ -76,8 +78,15 @@ public final class LiveState implements Supplier<Snapshot> {
     if (edited && rejections.isEmpty()) {
       LOG.info("reloaded the state");
     }
+    if (!watched || !snapshot.config().equals(before)) {
+      warnOfFailedTests(snapshot.config());
+    }
     watched = true;
     rejections.stream().filter(rejection -> !known.contains(rejection)).forEach(this::report);
+  }
+
+  static void warnOfFailedTests(Config config) {
+    config.failedTests().forEach(fault -> LOG.warnf("%s; the rules are in force anyway", fault));
   }
 
   /** The people change with every sign-in, which is no news for the log. */
