@@ -3,20 +3,24 @@ services:
   moorgate:
     image: "{{image}}"
     command: [serve, --dir, /var/lib/moorgate, --listen, ":8080"]
-    # For `docker compose exec moorgate`.
-    environment: {MOORGATE_DIR: /var/lib/moorgate}
+    environment:
+      # For `docker compose exec moorgate`.
+      MOORGATE_DIR: /var/lib/moorgate
+{{#lists}}
+      MOORGATE_REGISTRY_URL: http://registry:5000
+{{/lists}}
     user: "65532:65532"
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
     restart: unless-stopped
-    networks: [front]
+    networks: [front{{#lists}}, back{{/lists}}]
     configs:
       - {source: moorgate, target: /var/lib/moorgate/moorgate.yaml}
     volumes:
       - state:/var/lib/moorgate
       # To see the collector's lock, and turn pushes away meanwhile.
       - images:/var/lib/moorgate/registry/images:ro
-  # It asks nobody for a password, so it shares a network with nginx alone.
+  # It asks nobody for a password, so it shares a network with nginx alone, and with Moorgate if that lists it.
   registry:
     image: "{{registryImage}}"
     command: [/etc/distribution/config.yml]

@@ -43,6 +43,11 @@ final class ComposeCommand extends Subcommand {
       description = "Distribution 3 (default: docker.io/library/registry:3).")
   ImageReference registryImage = RegistryOptions.OFFICIAL;
 
+  @Option(
+      names = "--console",
+      description = "Give the default config the console and the filtered catalog.")
+  boolean console;
+
   @Mixin TlsOptions tls;
 
   @Override
@@ -54,12 +59,15 @@ final class ComposeCommand extends Subcommand {
     Optional<ProxyConfig.Tls> files = tls.choice();
     if (configFile != null) {
       IdleOptions.refuse("give only one of --host and --config", host);
+      if (console) {
+        throw wrongUsage("--console is for the default config; with --config, set `console` there");
+      }
     }
     TextFile file =
         configFile != null
             ? LocalFiles.readText(configFile)
             : ComposeFile.defaultConfig(
-                requireNonNullElse(host, Host.parse("localhost:5000")), files.isPresent());
+                requireNonNullElse(host, Host.parse("localhost:5000")), files.isPresent(), console);
     return new ComposeFile(image, registryImage, file, Config.parseStrictly(file), files);
   }
 }

@@ -7,6 +7,7 @@ import io.moorgate.lifecycle.CollectionLock;
 import io.moorgate.lifecycle.GarbageCollector;
 import io.moorgate.store.ClusterStore;
 import io.moorgate.store.DirectoryStore;
+import io.moorgate.text.ByteCount;
 import io.moorgate.text.Failure;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,6 +2,7 @@ package io.moorgate.cli;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.moorgate.text.ByteCount;
 import io.moorgate.text.Json;
 import io.moorgate.transfer.ImageClient;
 import io.moorgate.transfer.TransferException;

@@ -46,6 +46,9 @@ final class Welcome {
         registry.isPresent()
             ? "Push:    docker tag IMAGE %1$s/hello && docker push %1$s/hello".formatted(host)
             : "Next:    moorgate config registry" + where + "   (or serve --with-registry)");
+    if (state.config().console()) {
+      lines.add("Console: " + state.config().consoleUrl());
+    }
     lines.add("Users:   moorgate user add NAME" + where);
     return String.join("\n", lines);
   }

@@ -45,14 +45,6 @@ record Formats(Instant now) {
     return String.format(Locale.ROOT, "%,d %s", number, number == 1 ? noun : plural);
   }
 
-  static String bytes(long bytes) {
-    int power = Math.min(4, (Long.toString(bytes).length() - 1) / 3);
-    return power == 0
-        ? bytes + " B"
-        : String.format(
-            Locale.ROOT, "%.1f %cB", bytes / Math.pow(1000, power), "kMGT".charAt(power - 1));
-  }
-
   /** A message of ours, as a sentence. */
   static String sentence(String message) {
     return message.substring(0, 1).toUpperCase(Locale.ROOT)

@@ -7,6 +7,7 @@ import io.moorgate.inventory.TagDetails;
 import io.moorgate.oci.Action;
 import io.moorgate.oci.Repository;
 import io.moorgate.oci.Scope;
+import io.moorgate.text.ByteCount;
 import io.moorgate.text.Failure;
 import io.moorgate.threads.Threads;
 import io.moorgate.web.Reply;
@@ -166,7 +167,7 @@ final class ImagePages implements AutoCloseable {
         "command", command,
         "pinned", image + "@" + details.digest(),
         "digest", details.digest().substring(0, "sha256:".length() + 12),
-        "bytes", Formats.bytes(details.bytes()),
+        "bytes", ByteCount.readable(details.bytes()),
         "created", new Formats(backend.now()).time(details.created()),
         "platforms", details.platforms(),
         "attachments", details.attachments(),

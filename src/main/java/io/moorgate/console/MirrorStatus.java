@@ -1,6 +1,7 @@
 package io.moorgate.console;
 
 import io.moorgate.config.Mirror;
+import io.moorgate.text.ByteCount;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.DoubleStream;
@@ -21,12 +22,12 @@ record MirrorStatus(Mirror mirror, String metrics) {
         "known", known,
         "state", known ? state.replace('_', ' ') : "no figures",
         "verdict", state.equals("up") ? "ok" : STATES.contains(state) ? "warn" : "skip",
-        "cached", Formats.bytes(sum("cache_bytes", "")),
-        "room", Formats.bytes(mirror.maxKibibytes() * 1024),
+        "cached", ByteCount.readable(sum("cache_bytes", "")),
+        "room", ByteCount.readable(mirror.maxKibibytes() * 1024),
         "hits",
             sum("requests_total", "outcome=\"hit\"") + sum("requests_total", "outcome=\"stale\""),
         "misses", sum("requests_total", "outcome=\"miss\""),
-        "saved", Formats.bytes(sum("saved_bytes_total", "")));
+        "saved", ByteCount.readable(sum("saved_bytes_total", "")));
   }
 
   private long sum(String metric, String label) {

@@ -17,6 +17,7 @@ import io.moorgate.text.Failure;
 import io.moorgate.text.Json;
 import io.moorgate.text.Quote;
 import io.moorgate.web.Reply;
+import java.io.IOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -161,9 +162,13 @@ final class ProviderPages implements AutoCloseable {
     try {
       return call.get();
     } catch (Failure e) {
-      visit
-          .attempt("unknown")
-          .unavailable(List.of(), "the provider of signIn: " + Failure.explain(e));
+      String reason = "the provider of signIn: " + Failure.explain(e);
+      // Any stranger can bring a code that the provider refuses, which must not raise an alert.
+      if (e.getCause() instanceof IOException) {
+        visit.attempt("unknown").unavailable(List.of(), reason);
+      } else {
+        visit.attempt("unknown").loginFailed(List.of(), reason);
+      }
       throw new Refusal(
           502,
           "The provider did not sign you in",

@@ -40,7 +40,8 @@ public final class RepositoryNames implements AutoCloseable {
 
   private record Listing(List<String> names, Instant read, Duration took) {
     boolean isCheap() {
-      return names.size() < PAGE && took.compareTo(PATIENCE) < 0;
+      // With so few, a slow reading was the fault of the moment.
+      return names.size() < PAGE / 10 || (names.size() < PAGE && took.compareTo(PATIENCE) < 0);
     }
 
     Duration rest() {

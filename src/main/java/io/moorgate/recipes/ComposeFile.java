@@ -47,11 +47,16 @@ public record ComposeFile(
   }
 
   /** The config of a Compose file that is given none. */
-  public static TextFile defaultConfig(Host host, boolean tls) {
+  public static TextFile defaultConfig(Host host, boolean tls, boolean console) {
     String url = (tls ? "https://" : "http://") + host;
     return new TextFile(
         Config.FILE,
-        "host: " + Template.yaml(host.toString()) + "\nurl: " + Template.yaml(url) + "\n");
+        "host: "
+            + Template.yaml(host.toString())
+            + "\nurl: "
+            + Template.yaml(url)
+            + "\n"
+            + (console ? "console: true\ncatalog: filtered\n" : ""));
   }
 
   public String render() {
@@ -62,6 +67,8 @@ public record ComposeFile(
             image,
             "registryImage",
             registryImage,
+            "lists",
+            config.console() || config.filtersCatalog(),
             "mirrored",
             !mirrors.isEmpty(),
             "logins",

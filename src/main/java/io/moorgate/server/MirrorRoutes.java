@@ -6,6 +6,7 @@ import io.moorgate.gate.Gate;
 import io.moorgate.mirror.MirrorServer;
 import io.moorgate.realm.Realm;
 import io.moorgate.server.tls.ReloadingKeyManager;
+import io.moorgate.web.PushedContent;
 import io.quarkus.arc.Unremovable;
 import io.vertx.core.Vertx;
 import io.vertx.core.http.HttpServerOptions;
@@ -28,6 +29,7 @@ class MirrorRoutes {
   private final Provider<Service> service;
   private final Provider<Realm> realm;
   private final Provider<Gate> gate;
+  private final Provider<BrowsingRoutes> browsing;
   private final Vertx vertx;
   private final Optional<MirrorServer> mirrors;
 
@@ -37,11 +39,13 @@ class MirrorRoutes {
       Provider<Service> service,
       Provider<Realm> realm,
       Provider<Gate> gate,
+      Provider<BrowsingRoutes> browsing,
       Vertx vertx,
       MeterRegistry metrics) {
     this.service = service;
     this.realm = realm;
     this.gate = gate;
+    this.browsing = browsing;
     this.vertx = vertx;
     this.mirrors =
         Server.launch()
@@ -65,7 +69,9 @@ class MirrorRoutes {
     LayerServers.open(
         vertx,
         port.listen(),
-        () -> new RegistryFront(port, options, realm.get(), gate.get(), mirrors.orElseThrow()));
+        () ->
+            new RegistryFront(
+                port, options, realm.get(), gate.get(), mirrors.orElseThrow(), browsing.get()));
   }
 
   void install(@Observes Router router) {
@@ -80,6 +86,7 @@ class MirrorRoutes {
     } else if (!path.startsWith("/v2/")) {
       context.next();
     } else if (mirrors.isPresent()) {
+      PushedContent.disarm(context.response());
       mirrors.get().handle(context.request());
     } else {
       context.request().resume();

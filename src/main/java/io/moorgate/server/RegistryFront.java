@@ -22,8 +22,8 @@ import io.vertx.httpproxy.ProxyRequest;
 import io.vertx.httpproxy.ProxyResponse;
 
 /**
- * Answers on the registry's port, on one event loop: {@code /token}, the mirrors, and all else by
- * way of Distribution, which still checks each token for itself.
+ * Answers on the registry's port, on one event loop: {@code /token}, the console, the catalog, the
+ * mirrors, and all else by way of Distribution, which still checks each token for itself.
  */
 final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
   private static final int MAX_CONNECTIONS = 1024;
@@ -33,14 +33,21 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
   private final Realm realm;
   private final Gate gate;
   private final MirrorServer mirrors;
+  private final BrowsingRoutes browsing;
 
   RegistryFront(
-      RegistryPort port, HttpServerOptions options, Realm realm, Gate gate, MirrorServer mirrors) {
+      RegistryPort port,
+      HttpServerOptions options,
+      Realm realm,
+      Gate gate,
+      MirrorServer mirrors,
+      BrowsingRoutes browsing) {
     this.port = port;
     this.options = options;
     this.realm = realm;
     this.gate = gate;
     this.mirrors = mirrors;
+    this.browsing = browsing;
   }
 
   @Override
@@ -62,6 +69,9 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
   }
 
   private void route(HttpServerRequest request, HttpProxy proxy) {
+    if (browsing.tryHandle(request, true)) {
+      return;
+    }
     if (request.path().equals("/token")) {
       token(request);
     } else if (hasEscapeInFirstSegment(request.path())) {
@@ -110,6 +120,8 @@ final class RegistryFront extends AbstractVerticle implements ProxyInterceptor {
     ProxyRequest request = exchange.request();
     // We have told the client to go on already.
     request.headers().remove("Expect");
+    // A browser sends the console's cookie to every path of the host.
+    request.headers().remove("Cookie");
     gate.uploadInPlaceOfMount(Request.of(request.proxiedRequest())).ifPresent(request::setURI);
     return exchange.sendRequest();
   }

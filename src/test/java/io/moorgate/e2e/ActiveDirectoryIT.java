@@ -9,10 +9,12 @@ import com.unboundid.ldap.sdk.LDAPConnection;
 import com.unboundid.ldap.sdk.LDAPException;
 import com.unboundid.ldap.sdk.Modification;
 import com.unboundid.ldap.sdk.ModificationType;
+import io.moorgate.testbed.Curl;
 import io.moorgate.testbed.Daemon;
 import io.moorgate.testbed.Disk;
 import io.moorgate.testbed.Http;
 import io.moorgate.testbed.Ports;
+import io.moorgate.testbed.Program;
 import io.moorgate.testbed.Replica;
 import io.moorgate.testbed.Samba;
 import io.moorgate.testbed.Site;
@@ -170,6 +172,29 @@ class ActiveDirectoryIT {
 
     samba.tool("user", "disable", "changer");
     assertThat(moorgate.login(Site.basic("changer"))).isEqualTo(401);
+  }
+
+  @Test
+  void aTokenOfOnesOwnStopsWhenTheAccountIsDisabledExpiresOrIsSomeoneElses() throws LDAPException {
+    use(recipe() + "\nconsole: true\n");
+    account("leaver", "user", PERSON);
+    var browser = new Curl(() -> Program.of("curl"), work, moorgate.url(""));
+    browser.signIn("leaver");
+    String token = Http.basic("leaver", browser.createToken("ci"));
+
+    samba.tool("user", "disable", "leaver");
+    assertThat(moorgate.login(token)).isEqualTo(401);
+    samba.tool("user", "enable", "leaver");
+    assertThat(moorgate.login(token)).isEqualTo(200);
+    admin.modify(
+        dn("leaver"),
+        new Modification(ModificationType.REPLACE, "accountExpires", "130000000000000000"));
+    assertThat(moorgate.login(token)).isEqualTo(401);
+
+    admin.delete(dn("leaver"));
+    account("leaver", "user", PERSON);
+    assertThat(moorgate.login(Site.basic("leaver"))).isEqualTo(200);
+    assertThat(moorgate.login(token)).isEqualTo(401);
   }
 
   private static List<String> groupsOf(String user) {

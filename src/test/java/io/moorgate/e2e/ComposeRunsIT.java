@@ -29,6 +29,7 @@ class ComposeRunsIT {
       """
       host: localhost:5000
       url: http://localhost:5000
+      catalog: filtered
       mirrors:
         docker.io: {url: "http://172.17.0.1:5001"}
       rules:
@@ -71,6 +72,11 @@ class ComposeRunsIT {
 
     up(CONFIG + "  - {subjects: [anyone], actions: [pull], repositories: [\"public/*\"]}\n");
     stranger.succeeds();
+    assertThat(
+            engine
+                .beside(Program.of("env", "DOCKER_CONFIG=/none", "crane", "catalog", HOST))
+                .succeeds())
+        .isEqualTo("public/app\n");
 
     up(CONFIG);
     assertThat(stranger.fails()).contains("UNAUTHORIZED");

@@ -102,6 +102,8 @@ class MirrorProcessIT {
       Scenario.isRefused(new Client(Client.Kind.CRANE, work).as("other", host).pull(image));
 
       assertThat(status(one, Site.basic("reader"))).isEqualTo(200);
+      assertThat(get(one, Site.basic("reader")).headers().firstValue("Content-Security-Policy"))
+          .contains("sandbox");
       assertThat(status(one, Site.basic("other"))).isEqualTo(403);
       assertThat(status(one, Http.basic("reader", "wrong"))).isEqualTo(401);
       assertThat(status(one, bearer("other"))).isEqualTo(401);

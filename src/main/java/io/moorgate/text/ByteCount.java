@@ -1,12 +1,12 @@
-package io.moorgate.cli;
+package io.moorgate.text;
 
 import java.util.Locale;
 
 /** Sizes for people to read, in the decimal units that Docker prints. */
-final class ByteCount {
+public final class ByteCount {
   private ByteCount() {}
 
-  static String readable(long bytes) {
+  public static String readable(long bytes) {
     int power = Math.min(4, (Long.toString(bytes).length() - 1) / 3);
     return power == 0
         ? bytes + " B"
