@@ -176,7 +176,10 @@ class ActiveDirectoryIT {
 
   @Test
   void aTokenOfOnesOwnStopsWhenTheAccountIsDisabledExpiresOrIsSomeoneElses() throws LDAPException {
-    use(recipe() + "\nconsole: true\n");
+    long before = moorgate.reloads();
+    use("console: true\n" + recipe());
+    // The second brings the key for sessions.
+    await().until(() -> moorgate.reloads() > before + 1);
     account("leaver", "user", PERSON);
     var browser = new Curl(() -> Program.of("curl"), work, moorgate.url(""));
     browser.signIn("leaver");
