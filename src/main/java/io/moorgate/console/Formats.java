@@ -62,6 +62,7 @@ record Formats(Instant now) {
         "owner", token.user(),
         "actions", texts(token.limits().actions()),
         "repositories", texts(token.limits().repositories()),
+        "from", texts(token.limits().from()),
         "expires", time(token.expires()),
         "expired", !now.isBefore(token.expires()),
         "used", time(token.lastUsed()));

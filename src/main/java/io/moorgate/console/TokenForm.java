@@ -20,8 +20,10 @@ record TokenForm(String name, String days, List<String> actions, String reposito
 
   private static final int MAX_DAYS = 365;
 
-  /** With the number of tokens, it bounds what one person can store. */
+  // With the number of tokens, these bound what one person can have every replica store and parse.
   private static final int MAX_PATTERN_CHARS = 500;
+  private static final int MAX_PATTERNS = 10;
+  private static final int MAX_STARS = 20;
 
   static TokenForm of(Visit visit) {
     return new TokenForm(
@@ -48,6 +50,11 @@ record TokenForm(String name, String days, List<String> actions, String reposito
         repositories.isEmpty() ? List.of() : List.of(repositories.split("[,\\s]+"));
     if (globs.isEmpty() && !repositories.isEmpty()) {
       throw new IllegalArgumentException("name repositories, or leave that field empty for all");
+    }
+    if (globs.size() > MAX_PATTERNS
+        || repositories.chars().filter(c -> c == '*').count() > MAX_STARS) {
+      throw new IllegalArgumentException(
+          "give at most %d patterns, with %d stars in all".formatted(MAX_PATTERNS, MAX_STARS));
     }
     globs.forEach(Rule::parseRepositories);
     Set<Action> chosen =

@@ -104,7 +104,7 @@ public final class RepositoryNames implements AutoCloseable {
       lastProblem = "";
       return names;
     } catch (Failure e) {
-      if (!Failure.explain(e).equals(lastProblem)) {
+      if (!reader.isShutdown() && !Failure.explain(e).equals(lastProblem)) {
         lastProblem = Failure.explain(e);
         LOG.warnf("%s; see `registry.url` in moorgate.yaml", lastProblem);
       }

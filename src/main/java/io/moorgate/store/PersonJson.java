@@ -1,5 +1,7 @@
 package io.moorgate.store;
 
+import static java.util.stream.Collectors.toUnmodifiableSet;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.moorgate.identity.AccessToken;
@@ -11,7 +13,6 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 
@@ -66,9 +67,12 @@ final class PersonJson {
       case "directory" -> new Account.Directory(json.path("login").asText(), id);
       case "provider" ->
           new Account.Provider(
-              json.path("issuer").asText(),
+              // Thousands of people share these.
+              json.path("issuer").asText().intern(),
               id,
-              Set.copyOf(Json.strings(json.path("groups"))),
+              Json.strings(json.path("groups")).stream()
+                  .map(String::intern)
+                  .collect(toUnmodifiableSet()),
               json.path("allGroups").asBoolean(),
               Instant.parse(json.path("signedIn").asText()));
       default -> throw new IllegalArgumentException("from is not local, directory or provider");

@@ -65,6 +65,7 @@ class OwnTokensTest {
         "name=a+b&days=1&action=pull",
         "name=a&days=366&action=pull",
         "name=a&days=1",
+        "name=a&days=1&action=pull&repositories=a,b,c,d,e,f,g,h,i,j,k",
         "name=a&days=1&action=open",
         "name=a&days=1&action=pull&repositories=,",
         "name=a&days=1&action=pull&repositories=Apps",
