@@ -1261,7 +1261,6 @@ spec:
                 failureThreshold: 1
                 terminationGracePeriodSeconds: 1
               image: localhost/moorgate:0.1.0
-              command: []
               args:
                 - gc
                 - --storage

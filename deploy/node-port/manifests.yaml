@@ -1258,7 +1258,6 @@ spec:
                 failureThreshold: 1
                 terminationGracePeriodSeconds: 1
               image: localhost/moorgate:0.1.0
-              command: []
               args:
                 - gc
                 - --storage

@@ -92,8 +92,6 @@ spec:
                 terminationGracePeriodSeconds: 1
 {{#volume}}
               image: "{{collectorImage}}"
-              # The image's own, and not the registry's.
-              command: []
               args: [gc, --storage, /var/lib/registry]
 {{/volume}}
 {{#s3}}

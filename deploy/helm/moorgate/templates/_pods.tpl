@@ -28,7 +28,7 @@
 
 {{/* (list POD CONTAINER): the same for one container, with nothing that expects it to listen. */}}
 {{- define "moorgate.lendContainer" -}}
-  {{- $pattern := omit (first (first .).containers) "ports" "startupProbe" "readinessProbe" "livenessProbe" "lifecycle" -}}
+  {{- $pattern := omit (first (first .).containers) "command" "ports" "startupProbe" "readinessProbe" "livenessProbe" "lifecycle" -}}
   {{- include "moorgate.fillIn" (list (last .) $pattern) -}}
 {{- end -}}
 

@@ -42,7 +42,9 @@ record ChangeList(Config before, Config after) {
   }
 
   private void compare(
-      String subject, Function<LoginSettings, Optional<OidcProvider>> provider, List<List<String>> lines) {
+      String subject,
+      Function<LoginSettings, Optional<OidcProvider>> provider,
+      List<List<String>> lines) {
     Optional<String> old = provider.apply(before.logins()).map(ChangeList::admission);
     Optional<String> now = provider.apply(after.logins()).map(ChangeList::admission);
     if (!old.equals(now)) {

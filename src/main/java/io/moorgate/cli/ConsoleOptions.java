@@ -1,7 +1,7 @@
 package io.moorgate.cli;
 
-import io.moorgate.config.KubernetesNames;
 import io.moorgate.install.CurrentCluster;
+import java.util.Optional;
 import java.util.function.Consumer;
 import picocli.CommandLine.Option;
 
@@ -20,16 +20,16 @@ final class ConsoleOptions {
   /**
    * The choice. The same command serves for an upgrade, which must open nothing.
    *
-   * @param mayAsk whether the manifests are for the cluster that kubectl would use
+   * @param cluster the one that the manifests are for, if it has been asked
    */
-  boolean choice(boolean mayAsk, String namespace, Consumer<String> notes) {
+  boolean choice(Optional<CurrentCluster> cluster, Consumer<String> notes) {
     if (on && off) {
       throw new IllegalArgumentException("give only one of --console and --no-console");
     } else if (on || off) {
       return on;
     }
-    boolean takes = mayAsk && CurrentCluster.takesConsole(KubernetesNames.namespace(namespace));
-    if (mayAsk && !takes) {
+    boolean takes = cluster.filter(CurrentCluster::takesConsole).isPresent();
+    if (cluster.isPresent() && !takes) {
       notes.accept("the console stays off, as this may be an upgrade; --console turns it on");
     }
     return takes;

@@ -3,6 +3,7 @@ package io.moorgate.cli;
 import static java.util.Objects.requireNonNullElse;
 
 import io.moorgate.config.Config;
+import io.moorgate.config.KubernetesNames;
 import io.moorgate.install.DefaultConfig;
 import io.moorgate.install.Exposure;
 import io.moorgate.install.Installation;
@@ -23,7 +24,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -109,7 +109,7 @@ final class InstallCommand extends Subcommand {
       throw wrongUsage(
           "--console is for the default config of a registry; with --config, set `console` there");
     }
-    TextFile file = configFile == null ? defaultConfig(notes) : LocalFiles.readText(configFile);
+    TextFile file = configFile == null ? defaultConfig(false) : LocalFiles.readText(configFile);
     Config config = Config.parseStrictly(file);
     if (host != null && !host.equals(config.host())) {
       throw wrongUsage("--host is " + host + ", but " + file + " says " + config.host());
@@ -128,7 +128,12 @@ final class InstallCommand extends Subcommand {
     nodePorts.map(NodePorts::warning).ifPresent(notes);
     Optional<RegistryWorkload> workload = registry.choice(secretsOnly);
     Optional<Exposure> routes = exposure.choice(secretsOnly);
-    KubeVersionOptions.Traits traits = cluster.traits(terminal(), serverless, notes);
+    KubeVersionOptions.Traits traits =
+        cluster.traits(terminal(), KubernetesNames.namespace(namespace()), serverless, notes);
+    if (configFile == null && !secretsOnly && console.choice(traits.answer(), notes)) {
+      file = defaultConfig(true);
+      config = Config.parse(file);
+    }
     routes.ifPresent(
         given -> RouterAdvice.on(given.router(), traits.traefikIsDefault()).forEach(notes));
     Production fitting = production.choice(exposure.nodePort);
@@ -152,23 +157,14 @@ final class InstallCommand extends Subcommand {
         serverless);
   }
 
-  private TextFile defaultConfig(Consumer<String> notes) {
+  private TextFile defaultConfig(boolean withConsole) {
     if (exposure.nodePort) {
-      return defaultConfig(requireNonNullElse(host, NodePorts.DEFAULT_HOST), hasConsole(notes));
+      return defaultConfig(requireNonNullElse(host, NodePorts.DEFAULT_HOST), withConsole);
     }
     if (host == null && !secretsOnly) {
       throw wrongUsage("--host is required; with no domain, give --node-port");
     }
-    return defaultConfig(
-        requireNonNullElse(host, Host.parse("registry.invalid")), hasConsole(notes));
-  }
-
-  private boolean hasConsole(Consumer<String> notes) {
-    boolean findsCluster =
-        Stream.of("KUBECONFIG", "HOME", "USERPROFILE", "KUBERNETES_SERVICE_HOST")
-            .anyMatch(name -> terminal().variable(name).isPresent());
-    return !secretsOnly
-        && console.choice(cluster.given == null && findsCluster, namespace(), notes);
+    return defaultConfig(requireNonNullElse(host, Host.parse("registry.invalid")), withConsole);
   }
 
   private TextFile defaultConfig(Host name, boolean withConsole) {

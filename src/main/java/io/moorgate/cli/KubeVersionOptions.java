@@ -8,6 +8,7 @@ import io.moorgate.install.CurrentCluster;
 import io.moorgate.install.KubeVersion;
 import io.moorgate.install.Platform;
 import io.moorgate.text.Failure;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +33,16 @@ final class KubeVersionOptions {
       description = "openshift, gke or generic (default: that of the cluster, if it is asked).")
   @Nullable Platform platform;
 
-  /** What the manifests and the notes depend on. */
-  record Traits(boolean mutatingPolicies, Platform platform, boolean traefikIsDefault) {}
+  /**
+   * What the manifests and the notes depend on.
+   *
+   * @param answer that of the cluster, if it gave one
+   */
+  record Traits(boolean mutatingPolicies, Platform platform, Optional<CurrentCluster> answer) {
+    boolean traefikIsDefault() {
+      return answer.filter(CurrentCluster::traefikIsDefault).isPresent();
+    }
+  }
 
   /**
    * Those of the cluster, as given or as it answers.
@@ -41,7 +50,7 @@ final class KubeVersionOptions {
    * @param serverless whether the installation cannot do without MutatingAdmissionPolicies
    * @param notes hears what was assumed
    */
-  Traits traits(Terminal terminal, boolean serverless, Consumer<String> notes) {
+  Traits traits(Terminal terminal, String namespace, boolean serverless, Consumer<String> notes) {
     KubeVersion needed = serverless ? MUTATING_POLICIES : OLDEST;
     String need =
         (serverless ? "--serverless" : "Moorgate") + " needs Kubernetes " + needed + " or newer";
@@ -50,16 +59,16 @@ final class KubeVersionOptions {
       if (version.isBefore(needed)) {
         throw new IllegalArgumentException(need + ", not " + version);
       }
-      return new Traits(takesPolicies(version), platformOr(Platform.GENERIC), false);
+      return new Traits(takesPolicies(version), platformOr(Platform.GENERIC), Optional.empty());
     }
     CurrentCluster cluster;
     try {
-      cluster = ask(terminal);
+      cluster = ask(terminal, namespace);
     } catch (Failure e) {
       notes.accept(
           "assuming Kubernetes %s or newer, as the cluster could not be asked (%s); see --kube-version"
               .formatted(noPolicies ? OLDEST : MUTATING_POLICIES, e.getMessage()));
-      return new Traits(!noPolicies, platformOr(Platform.GENERIC), false);
+      return new Traits(!noPolicies, platformOr(Platform.GENERIC), Optional.empty());
     }
     String found = cluster.name() + " runs " + cluster.version();
     if (cluster.version().isBefore(needed)) {
@@ -71,9 +80,7 @@ final class KubeVersionOptions {
       notes.accept("assuming --platform " + cluster.platform());
     }
     return new Traits(
-        takesPolicies(cluster.version()),
-        platformOr(cluster.platform()),
-        cluster.traefikIsDefault());
+        takesPolicies(cluster.version()), platformOr(cluster.platform()), Optional.of(cluster));
   }
 
   private Platform platformOr(Platform found) {
@@ -84,12 +91,12 @@ final class KubeVersionOptions {
     return !noPolicies && !version.isBefore(MUTATING_POLICIES);
   }
 
-  private static CurrentCluster ask(Terminal terminal) {
+  private static CurrentCluster ask(Terminal terminal, String namespace) {
     // kubectl finds a cluster through these alone.
     if (Stream.of("KUBECONFIG", "HOME", "USERPROFILE", "KUBERNETES_SERVICE_HOST")
         .allMatch(name -> terminal.variable(name).isEmpty())) {
       throw new Failure("no cluster is configured");
     }
-    return CurrentCluster.ask();
+    return CurrentCluster.ask(namespace);
   }
 }

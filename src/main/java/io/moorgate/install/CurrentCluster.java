@@ -26,9 +26,14 @@ import java.util.concurrent.TimeoutException;
  *
  * @param name what to call it in a message
  * @param traefikIsDefault whether its default IngressClass is Traefik's, as in k3s
+ * @param takesConsole whether Moorgate is new there, or has the console already
  */
 public record CurrentCluster(
-    String name, KubeVersion version, Platform platform, boolean traefikIsDefault) {
+    String name,
+    KubeVersion version,
+    Platform platform,
+    boolean traefikIsDefault,
+    boolean takesConsole) {
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
   /** It covers a cloud's plugin, and the start of our own client on a busy machine. */
@@ -39,11 +44,11 @@ public record CurrentCluster(
   private static final String IS_DEFAULT = "ingressclass.kubernetes.io/is-default-class";
 
   /**
-   * Asks it.
+   * Asks it, with one login.
    *
    * @throws Failure if there is none, or it does not answer in time
    */
-  public static CurrentCluster ask() {
+  public static CurrentCluster ask(String namespace) {
     try (KubernetesClient client =
         inTime("the kubeconfig's login", LOGIN_PATIENCE, () -> Clients.connect((String) null))) {
       NamedContext context = client.getConfiguration().getCurrentContext();
@@ -52,17 +57,14 @@ public record CurrentCluster(
           context == null ? "this Pod's cluster" : "the context " + Quote.of(context.getName()),
           served(version),
           platform(client, version),
-          traefikIsDefault(client));
+          traefikIsDefault(client),
+          takesConsole(client, namespace));
     }
   }
 
-  /**
-   * Whether the default config can have the console there, since Moorgate is new or has it already.
-   * In doubt it cannot.
-   */
-  public static boolean takesConsole(String namespace) {
-    try (KubernetesClient client =
-        inTime("the kubeconfig's login", LOGIN_PATIENCE, () -> Clients.connect((String) null))) {
+  /** In doubt it does not. */
+  private static boolean takesConsole(KubernetesClient client, String namespace) {
+    try {
       JsonNode config =
           read(client, "/api/v1/namespaces/%s/configmaps/moorgate".formatted(namespace));
       return DefaultConfig.mayHaveConsole(

@@ -9,7 +9,7 @@ import java.util.List;
 /** A Deployment, as the pattern for other Pods that run its program. */
 record PodTemplateSource(ObjectNode deployment) {
   private static final List<String> FOR_SERVERS_ONLY =
-      List.of("ports", "startupProbe", "readinessProbe", "livenessProbe", "lifecycle");
+      List.of("command", "ports", "startupProbe", "readinessProbe", "livenessProbe", "lifecycle");
 
   static ObjectNode podOfJob(ObjectNode cronJob) {
     return cronJob.withObject("/spec/jobTemplate/spec/template/spec");

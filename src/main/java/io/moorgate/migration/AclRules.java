@@ -40,7 +40,7 @@ final class AclRules {
       if (!except.isEmpty()) {
         rule.put("except", new ArrayList<>(except));
       }
-      if (!from.equals(Network.ALL)) {
+      if (!from.equals(Network.all())) {
         rule.put(
             "from", from.stream().map(Network::toString).collect(toCollection(ArrayList::new)));
       }

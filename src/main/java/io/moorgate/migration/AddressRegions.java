@@ -20,7 +20,7 @@ record AddressRegions(List<Network> ranges) {
 
   /** The fewest ranges that make up these parts. */
   List<Network> union(Set<Optional<Network>> parts) {
-    return Network.ALL.stream().flatMap(family -> within(family, parts).stream()).toList();
+    return Network.all().stream().flatMap(family -> within(family, parts).stream()).toList();
   }
 
   private List<Network> within(Network range, Set<Optional<Network>> parts) {

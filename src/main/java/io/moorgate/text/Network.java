@@ -10,7 +10,9 @@ import org.bouncycastle.util.IPAddress;
 /** A range of addresses: those that start with the first {@code bits} of {@code address}. */
 public record Network(InetAddress address, int bits) {
   /** Every address, in both families. */
-  public static final List<Network> ALL = List.of(parse("0.0.0.0/0"), parse("::/0"));
+  public static List<Network> all() {
+    return List.of(parse("0.0.0.0/0"), parse("::/0"));
+  }
 
   /** Parses {@code 10.0.0.0/8} or a single address. */
   public static Network parse(String text) {

@@ -130,7 +130,7 @@ class InstallCommandTest {
 
   @Test
   void withNoClusterItPrintsEverythingAndSaysSo() {
-    Shell.Result result = shell.run(UNVERSIONED + " --no-console");
+    Shell.Result result = shell.run(UNVERSIONED);
 
     assertThat(result.out()).isEqualTo(shell.run(INSTALL).succeeded());
     assertThat(result.err()).startsWith("note: assuming Kubernetes 1.36 or newer").hasLineCount(1);
