@@ -5,8 +5,8 @@ host: ""
 # user may do everything and every namespace may pull everything.
 config:
 
-# Whether `config`, unless it is text, gets `console: true` and `catalog: filtered`: auto, true or
-# false. With auto, a new installation has them and an upgrade changes nothing.
+# Whether `config` gets `console: true` and `catalog: filtered`, unless it is text or has either key:
+# auto, true or false. With auto, a new installation has them and an upgrade changes nothing.
 console: auto
 
 configMap:

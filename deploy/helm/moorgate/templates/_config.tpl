@@ -18,7 +18,10 @@
     {{- range $section := list "pullSecrets" "serviceAccounts" -}}
       {{- with get $defaults $section }}{{ include "moorgate.fillIn" (list (get $config $section) .) }}{{ end -}}
     {{- end -}}
-    {{- if include "moorgate.hasConsole" . }}{{ include "moorgate.fillIn" (list $config (dict "console" true "catalog" "filtered")) }}{{ end -}}
+    {{- /* Both or neither: an upgrade knows only by the pair that they are to stay. */ -}}
+    {{- if and (not (pick $config "console" "catalog")) (include "moorgate.hasConsole" .) -}}
+      {{- include "moorgate.fillIn" (list $config (dict "console" true "catalog" "filtered")) -}}
+    {{- end -}}
     {{- /* Helm reads `off` as false. */ -}}
     {{- if kindIs "bool" $config.auditLog }}{{ $_ := set $config "auditLog" "off" }}{{ end -}}
     {{- printf "# Written by the Helm chart, from its value `config`.\n%s\n" (toYaml $config) -}}

@@ -52,6 +52,7 @@ class ChartMatchesInstallIT {
               "--trusted-proxies 10.0.0.0/8,fd00::/8",
               "--set config.trustedProxies={10.0.0.0/8,fd00::/8}"),
           new Choice("--serverless", "--set serverless=true"),
+          new Choice("--console", "--set console=true"),
           new Choice("--no-policies", "--set mutatingPolicies=false"),
           new Choice("--no-registry", "--set registry.enabled=false"),
           new Choice("--no-ingress", "--set ingress.enabled=false"),
