@@ -57,6 +57,7 @@ public record DockerLogins(Map<String, String> environment) {
   Path podmanFile() {
     return variable("REGISTRY_AUTH_FILE")
         .map(Path::of)
+        .or(() -> variable("DOCKER_CONFIG").map(any -> dockerFile()))
         .or(
             () ->
                 podmanFileOfSession()

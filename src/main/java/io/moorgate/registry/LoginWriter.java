@@ -31,16 +31,19 @@ public record LoginWriter(Map<String, String> environment) {
    */
   public List<String> store(Host host, Credentials.Password login) {
     var places = new DockerLogins(environment);
-    Set<String> written = new LinkedHashSet<>();
-    Optional<String> helper = store(places.dockerFile(), host, login, Optional.empty(), written);
     Path podman = places.podmanFile();
-    if (Files.exists(podman)
-        || places.variable("REGISTRY_AUTH_FILE").isPresent()
-        || isInstalled("podman", "skopeo", "buildah")) {
-      store(podman, host, login, helper, written);
+    boolean hasPodman =
+        Files.exists(podman)
+            || places.variable("REGISTRY_AUTH_FILE").isPresent()
+            || isInstalled("podman", "skopeo", "buildah");
+    Set<String> written = new LinkedHashSet<>();
+    Optional<String> helper =
+        store(places.dockerFile(), true, host, login, Optional.empty(), written);
+    if (hasPodman) {
+      store(podman, false, host, login, helper, written);
     }
     if (Files.exists(places.helmFile())) {
-      store(places.helmFile(), host, login, helper, written);
+      store(places.helmFile(), true, host, login, helper, written);
     }
     return List.copyOf(written);
   }
@@ -56,10 +59,12 @@ public record LoginWriter(Map<String, String> environment) {
   /**
    * Gives the helper that keeps the password, if one does.
    *
+   * @param asksStore whether its reader knows {@code credsStore}
    * @param dockers the helper that has it already, so that no other file holds it in the clear
    */
   private Optional<String> store(
       Path file,
+      boolean asksStore,
       Host host,
       Credentials.Password login,
       Optional<String> dockers,
@@ -68,7 +73,7 @@ public record LoginWriter(Map<String, String> environment) {
     ObjectNode config = read(file);
     Optional<String> helper =
         named(LoginFile.field(config, "credHelpers").path(key))
-            .or(() -> named(LoginFile.field(config, "credsStore")));
+            .or(() -> named(LoginFile.field(config, "credsStore")).filter(any -> asksStore));
     ObjectNode auths = section(config, "auths");
     // An older entry under another spelling would be found first by some.
     auths.remove(

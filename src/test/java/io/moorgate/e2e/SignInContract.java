@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -94,10 +95,8 @@ abstract class SignInContract {
     client("helm", "package", home.resolve("chart"), "-d", home).succeeds();
     client("helm", "push", home.resolve("chart-1.0.0.tgz"), "oci://" + HOST + "/kim").succeeds();
     assertThat(client("crane", "catalog", HOST).succeeds()).isEqualTo("kim/chart\n");
-    assertThat(client("podman", "search", HOST + "/chart").succeeds()).contains("kim/chart");
-    assertThat(
-            client("docker", "manifest", "inspect", "--insecure", HOST + "/kim/absent:1").fails())
-        .contains("no such manifest");
+
+    pushAndInspect("kim/app");
 
     site.command("user", "revoke", "kim").succeeds();
     Scenario.isRefused(client("crane", "catalog", HOST));
@@ -105,7 +104,12 @@ abstract class SignInContract {
   }
 
   @Test
-  void withNoBrowserThePageShowsWhatToPaste() throws IOException {
+  void withNoBrowserThePageShowsWhatToPasteAndAHelperKeepsThePassword() throws IOException {
+    client("gpg", "--batch", "--passphrase=", "--quick-generate-key", "lee", "future-default")
+        .succeeds();
+    client("pass", "init", "lee").succeeds();
+    Disk.write(home.resolve(".docker/config.json"), "{\"credsStore\": \"pass\"}");
+
     try (Daemon login =
         login().with("--no-browser").start("moorgate-login").awaitLog("Paste the code")) {
       signIn(
@@ -123,7 +127,9 @@ abstract class SignInContract {
       assertThat(login.process().onExit().join().exitValue()).as(login.log()).isZero();
     }
 
-    client("crane", "push", Images.random(home, 1000), HOST + "/lee/app:1").succeeds();
+    pushAndInspect("lee/app");
+    assertThat(client("pass", "ls").succeeds()).contains("lee");
+    assertThat(Disk.read(home.resolve(".docker/config.json"))).doesNotContain("\"auth\"");
     assertThat(browser.open("https://" + HOST + "/ui/access").text("main"))
         .contains("user:lee", "developers", "lee/**", "login-");
     assertThat(browser.run("return document.cookie").asText()).isEmpty();
@@ -135,6 +141,19 @@ abstract class SignInContract {
 
     browser.awaitText("does not meet the");
     assertThat(site.command("user", "revoke", "guest").fails()).contains("nobody has signed in");
+  }
+
+  @AfterEach
+  void stopThisHomesAgent() {
+    client("gpgconf", "--kill", "all").succeeds();
+  }
+
+  private void pushAndInspect(String repository) {
+    String image = HOST + "/" + repository + ":1";
+    client("crane", "push", Images.random(home, 1000), image).succeeds();
+    assertThat(client("docker", "manifest", "inspect", "--insecure", image).succeeds())
+        .contains("layers");
+    assertThat(client("podman", "search", HOST + "/" + repository).succeeds()).contains(repository);
   }
 
   private void signIn(String address, String name) {
@@ -149,6 +168,8 @@ abstract class SignInContract {
   private Program client(Object program, Object... arguments) {
     return Program.of(program, arguments)
         .env("HOME", home)
+        .env("GNUPGHOME", home)
+        .env("PASSWORD_STORE_DIR", home.resolve("passwords"))
         .env("XDG_RUNTIME_DIR", home)
         .env("XDG_CONFIG_HOME", home.resolve(".config"))
         .env("DOCKER_CONFIG", home.resolve(".docker"))
