@@ -167,6 +167,7 @@ abstract class SignInContract {
 
   private Program client(Object program, Object... arguments) {
     return Program.of(program, arguments)
+        .env("PATH", Program.TOOLS.resolve("credential-helpers/usr/bin") + ":" + Program.PATH)
         .env("HOME", home)
         .env("GNUPGHOME", home)
         .env("PASSWORD_STORE_DIR", home.resolve("passwords"))

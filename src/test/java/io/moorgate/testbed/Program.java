@@ -30,7 +30,7 @@ public final class Program {
           System.getenv()
               .getOrDefault(
                   "MOORGATE_TOOLS", System.getProperty("user.home") + "/.cache/moorgate-tools"));
-  private static final String PATH =
+  public static final String PATH =
       TOOLS.resolve("bin") + ":" + System.getenv("PATH") + ":/usr/sbin";
 
   /** How a program ended. */
