@@ -108,6 +108,8 @@ class CommandOutputIT {
                     .asText()
                     .matches("Deployment|CronJob|Service|PersistentVolumeClaim"))
         .map(CommandOutputIT::describe)
+        // One workload takes the place of these, behind their Services, as UpgradeIT shows.
+        .filter(object -> !object.startsWith("\"Deployment\" \"moorgate-mirror-"))
         .toList();
   }
 
