@@ -150,19 +150,8 @@ public final class Catalog implements AutoCloseable {
           .exceptionally(failure -> Reply.unavailable());
     }
 
-    /** Joxit's front end reads these parameters only in this order. */
     CompletableFuture<Reply> challenge(Reply reply, String error) {
-      String service = config.token().service();
-      String challenge =
-          config.challenge() == Config.Challenge.BASIC
-              ? "Basic realm=\"%s\"".formatted(service)
-              : "Bearer realm=\"%s\",service=\"%s\",scope=\"%s\"%s"
-                  .formatted(
-                      config.realm(),
-                      service,
-                      Scope.CATALOG,
-                      error.isEmpty() ? "" : ",error=\"" + error + "\"");
-      return completedFuture(reply.with("WWW-Authenticate", challenge));
+      return completedFuture(reply.withChallenge(config, NEEDS, error));
     }
   }
 

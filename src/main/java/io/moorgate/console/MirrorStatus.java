@@ -1,6 +1,7 @@
 package io.moorgate.console;
 
 import io.moorgate.config.Mirror;
+import io.moorgate.doctor.MirrorSeries;
 import io.moorgate.text.ByteCount;
 import java.util.List;
 import java.util.Map;
@@ -35,13 +36,6 @@ record MirrorStatus(Mirror mirror, String metrics) {
   }
 
   private DoubleStream series(String metric, String label) {
-    return metrics
-        .lines()
-        .filter(line -> line.startsWith("moorgate_mirror_" + metric + "{"))
-        .filter(
-            line -> line.contains("upstream=\"" + mirror.upstream() + "\"") && line.contains(label))
-        .map(line -> line.substring(line.lastIndexOf(' ') + 1))
-        .filter(value -> value.matches("\\d+(\\.\\d+)?(E\\d+)?"))
-        .mapToDouble(Double::parseDouble);
+    return new MirrorSeries(mirror, List.of(metrics)).values(metric, label);
   }
 }

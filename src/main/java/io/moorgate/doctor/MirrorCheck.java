@@ -70,13 +70,6 @@ record MirrorCheck(Mirror mirror, List<String> pages) {
   }
 
   private DoubleStream values(String metric, String label) {
-    return pages.stream()
-        .flatMap(String::lines)
-        .filter(line -> line.startsWith("moorgate_mirror_" + metric + "{"))
-        .filter(
-            line -> line.contains("upstream=\"" + mirror.upstream() + "\"") && line.contains(label))
-        .map(line -> line.substring(line.lastIndexOf(' ') + 1))
-        .filter(value -> value.matches("\\d+(\\.\\d+)?(E\\d+)?"))
-        .mapToDouble(Double::parseDouble);
+    return new MirrorSeries(mirror, pages).values(metric, label);
   }
 }

@@ -171,23 +171,8 @@ public final class Gate {
       return startsUpload ? RefusedMount.noted(refusal, grant, settled) : refusal;
     }
 
-    /** No part of the header can hold a quote: the config and the route's grammar see to that. */
     private Reply challenge(Reply reply, String error) {
-      String service = config.token().service();
-      String challenge =
-          config.challenge() == Config.Challenge.BASIC
-              ? "Basic realm=\"" + service + "\""
-              : "Bearer realm=\""
-                  + config.realm()
-                  + "\""
-                  + parameter("service", service)
-                  + parameter("scope", Scope.join(needs))
-                  + parameter("error", error);
-      return reply.with("WWW-Authenticate", challenge);
-    }
-
-    private static String parameter(String name, String value) {
-      return value.isEmpty() ? "" : "," + name + "=\"" + value + "\"";
+      return reply.withChallenge(config, needs, error);
     }
   }
 }

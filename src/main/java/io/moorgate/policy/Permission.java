@@ -5,6 +5,7 @@ import io.moorgate.oci.Action;
 import io.moorgate.text.Glob;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -16,9 +17,10 @@ import java.util.stream.Stream;
 public record Permission(Action action, Glob names, List<Glob> except, Rule rule) {
   /** All that the rules give this caller, with their name and their claims filled in. */
   public static List<Permission> of(Policy policy, Identity caller) {
+    Set<String> groups = policy.groupsIfUser(caller);
     Stream<Permission> own =
         policy.rules().stream()
-            .filter(rule -> rule.isFor(caller, policy.groupsIfUser(caller)))
+            .filter(rule -> rule.isFor(caller, groups))
             .flatMap(rule -> in(rule, globs -> filled(globs, Rule.variablesOf(caller))))
             .filter(one -> one.action == Action.PULL || !(caller instanceof Identity.Namespace));
     Stream<Permission> inherited =

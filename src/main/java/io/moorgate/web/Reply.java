@@ -3,13 +3,16 @@ package io.moorgate.web;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import io.moorgate.config.Config;
 import io.moorgate.identity.LoginResult;
 import io.moorgate.keys.RegistryTokens;
+import io.moorgate.oci.Scope;
 import io.moorgate.text.Json;
 import io.vertx.core.http.HttpServerResponse;
 import io.vertx.ext.web.RoutingContext;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
@@ -84,6 +87,28 @@ public record Reply(int status, Map<String, String> headers, String body) {
   public static Reply collectingGarbage() {
     return error(429, "the registry is read-only while garbage is collected; try again shortly")
         .with("Retry-After", "5");
+  }
+
+  /**
+   * The same with the registry's challenge. No part of it can hold a quote: the config and the
+   * route's grammar see to that. Joxit's front end reads the parameters only in this order.
+   */
+  public Reply withChallenge(Config config, List<Scope> needs, String error) {
+    String service = config.token().service();
+    return with(
+        "WWW-Authenticate",
+        config.challenge() == Config.Challenge.BASIC
+            ? "Basic realm=\"" + service + "\""
+            : "Bearer realm=\""
+                + config.realm()
+                + "\""
+                + parameter("service", service)
+                + parameter("scope", Scope.join(needs))
+                + parameter("error", error));
+  }
+
+  private static String parameter(String name, String value) {
+    return value.isEmpty() ? "" : "," + name + "=\"" + value + "\"";
   }
 
   public Reply with(String header, String value) {
